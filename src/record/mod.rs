@@ -1,0 +1,1 @@
+//! Accelerograms and their files.
