@@ -1,7 +1,9 @@
 //! Tables and text files: tolerant reading, safe writing.
 
 mod number;
+mod text;
 mod write;
 
 pub(crate) use number::{push_number, rounded, six_digits};
+pub(crate) use text::{decode_text, read_bytes, read_text};
 pub(crate) use write::{Cell, Table};

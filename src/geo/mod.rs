@@ -1,0 +1,5 @@
+//! Positions on the WGS 84 ellipsoid.
+
+mod position;
+
+pub(crate) use position::Position;

@@ -1,0 +1,142 @@
+//! SAC and miniSEED files.
+
+use super::{Trace, Unit};
+use crate::error::{Result, require};
+use crate::record::Orientation;
+use crate::record::sac_header::*;
+use crate::record::time::calendar;
+
+/// Little-endian SAC, version 6. `IDEP` can only state nanometres, so `KUSER0` names the unit.
+pub(super) fn sac(trace: &Trace, unit: Unit) -> Result<Vec<u8>> {
+    let samples: Vec<f32> = trace.samples.iter().map(|&value| unit.of(value) as f32).collect();
+    let mut header = SacHeader::undefined();
+    let mut begin_s = 0.0;
+    if let Some(start_s) = trace.start_s {
+        let time = calendar(start_s)?;
+        let clock = [time.hour(), time.minute(), time.second()].map(i16::from);
+        let fields = [time.year(), time.day_of_year(), clock[0], clock[1], clock[2], time.millisecond()];
+        (NZYEAR..).zip(fields).for_each(|(word, value)| header.integer(word, value.into()));
+        begin_s = f64::from(time.microsecond()) * 1e-6;
+    }
+    header.real(DELTA, trace.dt_s);
+    header.real(B, begin_s);
+    header.real(E, begin_s + trace.dt_s * samples.len().saturating_sub(1) as f64);
+    header.real(DEPMIN, samples.iter().copied().reduce(f32::min).unwrap_or(0.0).into());
+    header.real(DEPMAX, samples.iter().copied().reduce(f32::max).unwrap_or(0.0).into());
+    header.real(DEPMEN, unit.of(trace.samples.iter().sum()) / samples.len().max(1) as f64);
+    let integers = [(NVHDR, 6), (NPTS, samples.len() as i32), (IFTYPE, ITIME), (IDEP, IUNKN), (LEVEN, 1)];
+    integers.into_iter().for_each(|(word, value)| header.integer(word, value));
+    header.describe(trace);
+    header.text(KUSER0, unit.name, 8);
+    let mut bytes = header.0;
+    bytes.extend(samples.into_iter().flat_map(f32::to_le_bytes));
+    Ok(bytes)
+}
+
+struct SacHeader(Vec<u8>);
+
+impl SacHeader {
+    fn undefined() -> Self {
+        let mut header = Self(vec![0; HEADER_BYTES]);
+        (0..NZYEAR).for_each(|word| header.real(word, UNDEFINED.into()));
+        (NZYEAR..LEVEN).for_each(|word| header.integer(word, UNDEFINED));
+        (KSTNM..HEADER_BYTES / 4).step_by(2).for_each(|word| header.text(word, "-12345", 8));
+        header.text(KEVNM, "-12345", 16);
+        header
+    }
+
+    fn describe(&mut self, trace: &Trace) {
+        self.text(KSTNM, &trace.station, 8);
+        self.text(KHOLE, &trace.location, 8);
+        self.text(KCMPNM, &trace.component, 8);
+        self.text(KNETWK, &trace.network, 8);
+        match trace.orientation {
+            Orientation::Vertical => [CMPAZ, CMPINC].into_iter().for_each(|word| self.real(word, 0.0)),
+            Orientation::Horizontal(azimuth_deg) => {
+                self.real(CMPAZ, azimuth_deg.unwrap_or(UNDEFINED.into()));
+                self.real(CMPINC, 90.0);
+            }
+            Orientation::Unknown => {}
+        }
+    }
+
+    fn real(&mut self, word: usize, value: f64) {
+        self.0[4 * word..][..4].copy_from_slice(&(value as f32).to_le_bytes());
+    }
+
+    fn integer(&mut self, word: usize, value: i32) {
+        self.0[4 * word..][..4].copy_from_slice(&value.to_le_bytes());
+    }
+
+    fn text(&mut self, word: usize, text: &str, width: usize) {
+        if !text.is_empty() {
+            self.0[4 * word..][..width].copy_from_slice(&padded(text, width));
+        }
+    }
+}
+
+/// The text cut or filled to a field of ASCII.
+fn padded(text: &str, width: usize) -> Vec<u8> {
+    let ascii = text.chars().map(|letter| if letter.is_ascii_graphic() { letter as u8 } else { b'_' });
+    ascii.chain(std::iter::repeat(b' ')).take(width).collect()
+}
+
+const RECORD_BYTES: usize = 4096;
+const DATA_OFFSET: usize = 128;
+
+/// Big-endian miniSEED 2 with 32-bit floats. The format has no unit, so an opaque blockette names it.
+pub(super) fn miniseed(trace: &Trace, unit: Unit) -> Result<Vec<u8>> {
+    let per_record = (RECORD_BYTES - DATA_OFFSET) / 4;
+    let rate = rate_fraction(trace.dt_s)?;
+    let channel = seed_channel(trace);
+    let mut bytes = Vec::new();
+    for (index, samples) in trace.samples.chunks(per_record).enumerate() {
+        let start = bytes.len();
+        let time = calendar(trace.start_s.unwrap_or(0.0) + (index * per_record) as f64 * trace.dt_s)?;
+        let microseconds = time.subsec_nanosecond() / 1000;
+        bytes.extend(format!("{:06}D ", index % 999_999 + 1).bytes());
+        for (code, width) in [(&trace.station, 5), (&trace.location, 2), (&channel, 3), (&trace.network, 2)] {
+            bytes.extend(padded(code, width));
+        }
+        let words = |words: &[i16]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<u8>>();
+        bytes.extend(words(&[time.year(), time.day_of_year()]));
+        bytes.extend([time.hour() as u8, time.minute() as u8, time.second() as u8, 0]);
+        bytes.extend(words(&[(microseconds / 100) as i16, samples.len() as i16, rate[0], rate[1]]));
+        // No flags, four blockettes and no time correction.
+        bytes.extend([0, 0, 0, 4, 0, 0, 0, 0]);
+        bytes.extend(words(&[DATA_OFFSET as i16, 48, 1000, 56]));
+        bytes.extend([4, 1, RECORD_BYTES.ilog2() as u8, 0]);
+        bytes.extend(words(&[1001, 64, (microseconds % 100) as i16, 0, 100, 76]));
+        bytes.extend(((1.0 / trace.dt_s) as f32).to_be_bytes().into_iter().chain([0; 4]));
+        let note = format!("units={}~", unit.name);
+        let length = 15 + note.len() as i16;
+        bytes.extend(words(&[2000, 0, length, length, 0, 0]));
+        bytes.extend([1, 0, 1].into_iter().chain(note.bytes()));
+        bytes.resize(start + DATA_OFFSET, 0);
+        bytes.extend(samples.iter().flat_map(|&value| (unit.of(value) as f32).to_be_bytes()));
+        bytes.resize(start + RECORD_BYTES, 0);
+    }
+    Ok(bytes)
+}
+
+/// The nominal rate as SEED's factor and multiplier; blockette 100 holds the exact one.
+fn rate_fraction(dt_s: f64) -> Result<[i16; 2]> {
+    require!((1e-4..=1e4).contains(&dt_s), "miniSEED needs a dt of 0.0001 to 10000 s, not {dt_s}");
+    Ok(if dt_s <= 1.0 { [(1.0 / dt_s).round() as i16, 1] } else { [-dt_s.round() as i16, 1] })
+}
+
+/// The trace's own channel code, or an accelerometer's code for its direction.
+fn seed_channel(trace: &Trace) -> String {
+    let name = &trace.component;
+    if name.len() == 3 && name.bytes().take(2).all(|byte| byte.is_ascii_uppercase()) {
+        return name.clone();
+    }
+    let direction = match trace.orientation {
+        Orientation::Vertical => 'Z',
+        Orientation::Horizontal(Some(azimuth_deg)) if azimuth_deg % 360.0 == 0.0 => 'N',
+        Orientation::Horizontal(Some(90.0)) => 'E',
+        _ if name.starts_with('T') || name.ends_with('2') => '2',
+        _ => '1',
+    };
+    format!("HN{direction}")
+}
