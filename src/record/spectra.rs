@@ -1,0 +1,233 @@
+//! The spectra table: what processing writes and calibration reads.
+
+use std::collections::HashMap;
+
+use crate::error::{Result, require};
+use crate::table::{Cell, Column, Row, Sheet};
+
+/// The direction of motion that a spectrum describes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Direction {
+    Horizontal,
+    Vertical,
+}
+
+impl Direction {
+    pub(crate) fn letter(self) -> &'static str {
+        match self {
+            Self::Horizontal => "h",
+            Self::Vertical => "v",
+        }
+    }
+}
+
+/// The Fourier amplitude of acceleration of one event at one station, over its usable band.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct RecordSpectrum {
+    pub(crate) event: String,
+    pub(crate) station: String,
+    pub(crate) component: Direction,
+    pub(crate) magnitude: f64,
+    /// To the hypocentre.
+    pub(crate) distance_km: f64,
+    /// In rising order.
+    pub(crate) frequencies_hz: Vec<f64>,
+    pub(crate) fas_cm_s: Vec<f64>,
+    /// The noise at the same frequencies; empty if unknown.
+    pub(crate) noise_cm_s: Vec<f64>,
+    pub(crate) extras: Extras,
+}
+
+/// What a table may also say about a record.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Extras {
+    pub(crate) epicentral_km: Option<f64>,
+    pub(crate) vs30_m_s: Option<f64>,
+    /// Significant durations of the acceleration, from the P arrival to the end of the coda.
+    pub(crate) d5_75_s: Option<f64>,
+    pub(crate) d5_95_s: Option<f64>,
+    /// The length of the S window.
+    pub(crate) window_s: Option<f64>,
+    pub(crate) pga_g: Option<f64>,
+}
+
+impl Extras {
+    const COLUMNS: [&[&str]; 6] = [
+        &["epicentral_km", "repi_km"],
+        &["vs30_m_s", "vs30"],
+        &["d5_75_s"],
+        &["d5_95_s"],
+        &["window_s"],
+        &["pga_g"],
+    ];
+
+    fn values(self) -> [Option<f64>; 6] {
+        [self.epicentral_km, self.vs30_m_s, self.d5_75_s, self.d5_95_s, self.window_s, self.pga_g]
+    }
+
+    fn read(row: Row, columns: &[Option<Column>]) -> Result<Self> {
+        let value = |index: usize| match (row.optional_number(columns[index])?, columns[index]) {
+            (Some(..0.0), Some(column)) => {
+                Err(row.error(column, "is negative; leave an unknown value empty"))
+            }
+            (value, _) => Ok(value),
+        };
+        Ok(Self {
+            epicentral_km: value(0)?,
+            vs30_m_s: value(1)?,
+            d5_75_s: value(2)?,
+            d5_95_s: value(3)?,
+            window_s: value(4)?,
+            pga_g: value(5)?,
+        })
+    }
+}
+
+/// Spectra of many records. The file has one row a frequency.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Spectra {
+    pub(crate) records: Vec<RecordSpectrum>,
+}
+
+const COLUMNS: [&[&str]; 7] = [
+    &["event", "event_id"],
+    &["station", "station_id"],
+    &["component"],
+    &["magnitude", "mw", "mag"],
+    &["distance_km", "rhyp_km", "hypocentral_km"],
+    &["frequency_hz", "freq_hz"],
+    &["fas_cm_s"],
+];
+const NOISE: &[&str] = &["noise_cm_s"];
+
+impl Spectra {
+    /// Whether a table is meant as a spectra table, and not as a flatfile or a list of events.
+    pub(crate) fn recognises(sheet: &Sheet) -> bool {
+        COLUMNS[5..].iter().any(|names| !matches!(sheet.find(names), Ok(None)))
+    }
+
+    /// Records keep the order of their first rows. A row with no amplitude is left out.
+    pub(crate) fn from_sheet(sheet: &Sheet) -> Result<Self> {
+        let [event, station, component, magnitude, distance, frequency, fas] =
+            COLUMNS.map(|names| sheet.column(names));
+        let (event, station, component) = (event?, station?, component?);
+        let (magnitude, distance, frequency, fas) = (magnitude?, distance?, frequency?, fas?);
+        let noise = sheet.find(NOISE)?;
+        let extras = Extras::COLUMNS.iter().map(|names| sheet.find(names)).collect::<Result<Vec<_>>>()?;
+        let mut places = HashMap::new();
+        let mut records: Vec<RecordSpectrum> = Vec::new();
+        for row in sheet.rows().filter(|row| row.optional_text(fas).is_some()) {
+            let key = (row.name(event)?, row.name(station)?, direction(row, component)?);
+            let place = *places.entry(key).or_insert(records.len());
+            if place == records.len() {
+                records.push(RecordSpectrum {
+                    event: key.0.to_owned(),
+                    station: key.1.to_owned(),
+                    component: key.2,
+                    magnitude: row.number(magnitude)?,
+                    distance_km: row.positive(distance)?,
+                    frequencies_hz: Vec::new(),
+                    fas_cm_s: Vec::new(),
+                    noise_cm_s: Vec::new(),
+                    extras: Extras::read(row, &extras)?,
+                });
+            }
+            let record = &mut records[place];
+            for (column, first) in [(magnitude, record.magnitude), (distance, record.distance_km)] {
+                if (row.number(column)? - first).abs() > 1e-3 * first.abs() {
+                    return Err(row.error(column, format!("differs from {first} in this record's first row")));
+                }
+            }
+            let noise_cm_s = row.optional_number(noise)?.unwrap_or(f64::NAN);
+            if !record.insert(row.positive(frequency)?, row.positive(fas)?, noise_cm_s) {
+                return Err(row.error(frequency, "is repeated for this event, station and component"));
+            }
+        }
+        for record in records.iter_mut().filter(|record| record.noise_cm_s.iter().any(|noise| noise.is_nan()))
+        {
+            record.noise_cm_s.clear();
+        }
+        require!(!records.is_empty(), "{}: the spectra table has no amplitudes", sheet.file());
+        Ok(Self { records })
+    }
+
+    pub(crate) fn csv(&self) -> Vec<u8> {
+        let names = COLUMNS.iter().chain(&[NOISE]).chain(&Extras::COLUMNS);
+        let mut csv = Vec::new();
+        Cell::push_csv_row(&mut csv, &names.map(|names| names[0].into()).collect::<Vec<Cell>>());
+        for record in &self.records {
+            let mut row =
+                Vec::from([&record.event, &record.station, record.component.letter()].map(Cell::from));
+            row.extend([record.magnitude, record.distance_km, 0.0, 0.0, 0.0].map(Cell::from));
+            row.extend(record.extras.values().map(Cell::from));
+            for (index, &frequency_hz) in record.frequencies_hz.iter().enumerate() {
+                row[5] = frequency_hz.into();
+                row[6] = record.fas_cm_s[index].into();
+                row[7] = record.noise_cm_s.get(index).copied().into();
+                Cell::push_csv_row(&mut csv, &row);
+            }
+        }
+        csv
+    }
+}
+
+impl RecordSpectrum {
+    /// Adds a frequency in its place, unless the record has it already.
+    fn insert(&mut self, frequency_hz: f64, fas_cm_s: f64, noise_cm_s: f64) -> bool {
+        let Err(place) = self.frequencies_hz.binary_search_by(|known| known.total_cmp(&frequency_hz)) else {
+            return false;
+        };
+        self.frequencies_hz.insert(place, frequency_hz);
+        self.fas_cm_s.insert(place, fas_cm_s);
+        self.noise_cm_s.insert(place, noise_cm_s);
+        true
+    }
+}
+
+fn direction(row: Row, column: Column) -> Result<Direction> {
+    let is_one_of = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(row.text(column)));
+    if is_one_of(&["h", "horizontal"]) {
+        Ok(Direction::Horizontal)
+    } else if is_one_of(&["v", "z", "vertical"]) {
+        Ok(Direction::Vertical)
+    } else {
+        Err(row.error(column, "must be h or v"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HEADER: &str = "event,station,component,magnitude,distance_km,frequency_hz,fas_cm_s,vs30\n";
+
+    fn parse(text: &[u8]) -> Result<Spectra> {
+        Spectra::from_sheet(&Sheet::parse(text, "spectra.csv")?)
+    }
+
+    #[test]
+    fn rows_in_any_order_become_records_and_survive_writing() {
+        let rows = "1,=A,h,5,20,2,0.2,760\n1,=A,V,5,20,1,0.3,\n1,=A,h,5,20,1,0.1,760\n1,=A,h,5,20,3,,760\n";
+        let spectra = parse(format!("{HEADER}{rows}").as_bytes()).unwrap();
+        assert_eq!(spectra.records.len(), 2);
+        assert_eq!(spectra.records[0].frequencies_hz, [1.0, 2.0]);
+        assert_eq!(spectra.records[0].fas_cm_s, [0.1, 0.2]);
+        assert_eq!(spectra.records[0].extras.vs30_m_s, Some(760.0));
+        assert_eq!(parse(&spectra.csv()).unwrap(), spectra);
+    }
+
+    #[test]
+    fn contradictions_are_refused() {
+        let cases = [
+            ("1,A,h,5,20,1,0.2,", "is repeated"),
+            ("1,A,h,5,30,2,0.2,", "differs from 20"),
+            ("1,A,x,5,20,2,0.2,", "must be h or v"),
+            ("1,A,h,5,20,2,0,", "must be above zero"),
+        ];
+        for (row, message) in cases {
+            let error =
+                parse(format!("{HEADER}1,A,h,5,20,1,0.1,\n{row}\n").as_bytes()).unwrap_err().to_string();
+            assert!(error.contains(message) && error.contains("line 3"), "{error}");
+        }
+    }
+}

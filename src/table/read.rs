@@ -1,0 +1,315 @@
+//! The one reader of users' tables.
+
+use std::fmt::Display;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use super::digits::{is_grouped, is_missing, is_number, number_with, proves_decimal, to_latin};
+use super::grid::{Grid, SAMPLE_ROWS};
+use super::text::read_bytes;
+use crate::error::{Error, Result, bad_input, require};
+
+/// A table from delimited text or an .xlsx workbook. Every error names the file, line and column.
+///
+/// Column names match whatever their case, spaces and punctuation: `Frequency (Hz)` is `frequency_hz`.
+#[derive(Debug)]
+pub(crate) struct Sheet {
+    file: String,
+    grid: Grid,
+    names: Vec<String>,
+    body: Vec<usize>,
+    /// The decimal mark that the table's unambiguous numbers use.
+    decimal: OnceLock<Option<char>>,
+}
+
+/// A column of a [`Sheet`], by its place from the left.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Column(pub(crate) usize);
+
+/// One row below the header.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Row<'a> {
+    sheet: &'a Sheet,
+    index: usize,
+}
+
+impl Sheet {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        Self::parse(&read_bytes(path)?, &path.display().to_string())
+    }
+
+    /// `file` is the name that messages use.
+    pub(crate) fn parse(bytes: &[u8], file: &str) -> Result<Self> {
+        let grid = Grid::parse(bytes).map_err(|error| error.at(file))?;
+        require!(grid.len() > 0, "{file} is empty");
+        let header = header_row(&grid);
+        let is_data = |&row: &usize| grid.cells(row).all(|cell| is_missing(cell) || is_number(cell));
+        let first = header.map_or_else(|| (0..grid.len()).find(is_data).unwrap_or(0), |row| row + 1);
+        let mut names: Vec<String> = header.iter().flat_map(|&row| grid.cells(row)).map(Into::into).collect();
+        if grid.separator == Some(b' ') && names.first().is_some_and(|name| name == "#") {
+            names.remove(0);
+        }
+        let is_comment = |row| grid.cell(row, 0).starts_with('#') && !grid.cells(row).skip(1).any(is_number);
+        let repeats_header = |row| header.is_some_and(|header| grid.cells(row).eq(grid.cells(header)));
+        let body = (first..grid.len()).filter(|&row| !is_comment(row) && !repeats_header(row)).collect();
+        let sheet = Self { file: file.to_owned(), grid, names, body, decimal: OnceLock::new() };
+        sheet.check_widths()?;
+        Ok(sheet)
+    }
+
+    /// A row with too many cells has had its values shifted, most often by a decimal comma.
+    fn check_widths(&self) -> Result<()> {
+        let (expected, by_blanks) = (self.names.len(), self.grid.separator == Some(b' '));
+        for row in self.rows().filter(|_| expected > 0 && self.grid.separator.is_some()) {
+            let found = row.width();
+            require!(
+                found == expected || (found < expected && !by_blanks),
+                "{}: the row has {found} cells but the header has {expected}; \
+                 put quotation marks around a value that holds the separator",
+                row.place()
+            );
+        }
+        Ok(())
+    }
+
+    pub(crate) fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The header's cells as written; none if the table is numbers alone.
+    pub(crate) fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The column with the first of these names that the table has.
+    pub(crate) fn find(&self, aliases: &[&str]) -> Result<Option<Column>> {
+        let keys: Vec<String> = self.names.iter().map(|name| column_key(name)).collect();
+        for alias in aliases {
+            let wanted = column_key(alias);
+            let mut matches = (0..keys.len()).filter(|&column| keys[column] == wanted);
+            if let Some(column) = matches.next() {
+                require!(
+                    matches.next().is_none(),
+                    "{}: two columns are named `{alias}`; keep one",
+                    self.file
+                );
+                return Ok(Some(Column(column)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// As [`Sheet::find`], for a column that must be there. The message gives the first name.
+    pub(crate) fn column(&self, aliases: &[&str]) -> Result<Column> {
+        self.find(aliases)?.ok_or_else(|| {
+            let found = match self.names.len() {
+                0 => "the table has no header row".to_owned(),
+                1..=20 => format!("the header has {}", self.names.join(", ")),
+                _ => format!("the header has {}, …", self.names[..20].join(", ")),
+            };
+            bad_input!("{}: a column `{}` is needed; {found}", self.file, aliases[0])
+        })
+    }
+
+    pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
+        self.body.iter().map(|&index| Row { sheet: self, index })
+    }
+
+    fn decimal(&self) -> Option<char> {
+        *self.decimal.get_or_init(|| {
+            let proven = |mark| {
+                self.body.iter().any(|&row| self.grid.cells(row).any(|cell| proves_decimal(cell, mark)))
+            };
+            ['.', ','].into_iter().find(|&mark| proven(mark))
+        })
+    }
+
+    /// `1,234` and `1.234` are read as the table's other numbers are written.
+    fn number(&self, cell: &str) -> std::result::Result<f64, &'static str> {
+        let ambiguous =
+            "could hold a decimal or a thousands mark; write it with a decimal point, or with no mark";
+        let has_comma = cell.contains(',');
+        let decimal = if has_comma && is_grouped(cell, ',') {
+            match (self.decimal(), self.grid.separator) {
+                (Some(','), _) | (None, Some(b';')) => ',',
+                (Some(_), Some(b',')) => '.',
+                _ => return Err(ambiguous),
+            }
+        } else if has_comma && cell.rfind(',') > cell.rfind('.') {
+            ','
+        } else if self.grid.separator.is_some() && is_grouped(cell, '.') && self.decimal() == Some(',') {
+            return Err(
+                "is ambiguous among numbers with decimal commas; write it with a comma, or with no mark",
+            );
+        } else {
+            '.'
+        };
+        number_with(cell, decimal).ok_or("is not a number")
+    }
+}
+
+impl<'a> Row<'a> {
+    pub(crate) fn text(self, column: Column) -> &'a str {
+        self.sheet.grid.cell(self.index, column.0)
+    }
+
+    /// `None` if the table lacks the column, or the cell is empty or says `NA`.
+    pub(crate) fn optional_text(self, column: impl Into<Option<Column>>) -> Option<&'a str> {
+        column.into().map(|column| self.text(column)).filter(|cell| !is_missing(cell))
+    }
+
+    /// Text that must be there, such as an identifier.
+    pub(crate) fn name(self, column: Column) -> Result<&'a str> {
+        Some(self.text(column))
+            .filter(|cell| !cell.is_empty())
+            .ok_or_else(|| self.error(column, "needs a value"))
+    }
+
+    /// A finite number.
+    pub(crate) fn number(self, column: Column) -> Result<f64> {
+        self.optional_number(column)?.ok_or_else(|| self.error(column, "needs a number"))
+    }
+
+    /// A number above zero.
+    pub(crate) fn positive(self, column: Column) -> Result<f64> {
+        let value = self.number(column)?;
+        if value > 0.0 { Ok(value) } else { Err(self.error(column, "must be above zero")) }
+    }
+
+    /// `None` where [`Row::optional_text`] is; an error for any other text.
+    pub(crate) fn optional_number(self, column: impl Into<Option<Column>>) -> Result<Option<f64>> {
+        let Some(column) = column.into() else { return Ok(None) };
+        let number = self.optional_text(column).map(|cell| self.sheet.number(cell));
+        number.transpose().map_err(|problem| self.error(column, problem))
+    }
+
+    /// The number of cells up to the last that holds anything.
+    pub(crate) fn width(self) -> usize {
+        self.sheet.grid.cells(self.index).rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// The file and line, for [`Error::at`].
+    pub(crate) fn place(self) -> String {
+        format!("{}: line {}", self.sheet.file, self.sheet.grid.line(self.index))
+    }
+
+    /// An error that quotes the cell and goes on with `problem`, such as "must be h or v".
+    pub(crate) fn error(self, column: Column, problem: impl Display) -> Error {
+        let name =
+            self.sheet.names.get(column.0).map_or((column.0 + 1).to_string(), |name| format!("`{name}`"));
+        let cell = match self.text(column) {
+            "" => "the empty cell".to_owned(),
+            text => format!("`{}`", text.chars().take(60).collect::<String>()),
+        };
+        bad_input!("{}, column {name}: {cell} {problem}", self.place())
+    }
+}
+
+/// A column's name as it is compared: lower-case letters, digits, `%` and decimal points.
+pub(crate) fn column_key(name: &str) -> String {
+    let letters: Vec<char> = name.to_lowercase().chars().filter_map(to_latin).collect();
+    let is_digit = |index: usize| letters.get(index).is_some_and(char::is_ascii_digit);
+    let kept = letters.iter().enumerate().filter_map(|(index, &letter)| match letter {
+        '.' | ',' if is_digit(index + 1) => Some('.'),
+        '²' => Some('2'),
+        _ => (letter.is_alphanumeric() || letter == '%').then_some(letter),
+    });
+    kept.collect()
+}
+
+/// The fullest row of words above the first values. Titles are narrower than the table, or come earlier.
+fn header_row(grid: &Grid) -> Option<usize> {
+    let sample = 0..grid.len().min(SAMPLE_ROWS);
+    let filled = |row| grid.cells(row).filter(|cell| !cell.is_empty()).count();
+    let is_value =
+        |cell: &str| is_number(cell) || cell.bytes().take(2).filter(u8::is_ascii_digit).count() == 2;
+    let values = |row| grid.cells(row).filter(|cell| is_value(cell)).count();
+    let usual = sample.clone().next_back().map_or(0, filled).min(grid.usual_width().0);
+    let wide: Vec<usize> = sample.filter(|&row| 2 * filled(row) > usual).collect();
+    let above_values = wide.windows(2).position(|pair| values(pair[0]) == 0 && values(pair[1]) > 0);
+    let Some(last) = above_values else {
+        // A header may hold numbers, such as periods.
+        let has_words = |&row: &usize| grid.cells(row).any(|cell| !is_value(cell) && !is_missing(cell));
+        return wide.first().copied().filter(has_words);
+    };
+    // Cells beyond the table's width are no merit: a title may hold many separators.
+    let width = grid.usual_width().0 + usize::from(grid.separator == Some(b' '));
+    let fullness = |row| if filled(row) > width && grid.separator.is_some() { 0 } else { filled(row) };
+    // Of equally full rows, prose is a title and the later ones are units or faulty data.
+    let is_phrase = |cell: &str| cell.contains(' ') && !cell.contains(['(', '[', '_']);
+    let merit = |&row: &usize| {
+        let is_prose = grid.cells(row).any(is_phrase);
+        (fullness(row), !is_prose, if is_prose { row } else { usize::MAX - row })
+    };
+    wide[..=last].iter().copied().filter(|&row| values(row) == 0).max_by_key(merit)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sites(text: &str) -> Result<Vec<(String, f64)>> {
+        let sheet = Sheet::parse(text.as_bytes(), "sites.csv")?;
+        let (name, vs30) = (sheet.column(&["station", "name"])?, sheet.column(&["vs30_m_s"])?);
+        sheet.rows().map(|row| Ok((row.name(name)?.to_owned(), row.number(vs30)?))).collect()
+    }
+
+    #[test]
+    fn files_as_people_save_them_give_the_clean_result() {
+        let variants = [
+            "station,vs30_m_s\nقم,760.5\nB,1200\n",
+            "\u{feff}Vs30 (m/s) , NAME\r\n 760.5 , قم\r\n\r\n,\r\n1200,B",
+            "station;vs30_m_s\nقم;760,5\nB;1.200,0\n",
+            "sep=;\nstation;vs30_m_s;\nقم;760,5;\nB;1 200;\n",
+            "station\tvs30_m_s\nقم\t760,5\nB\t1200\n",
+            "Sites, 2020\n\nstation,vs30_m_s\nقم,760.5\nB,\"1,200\"\n",
+            "Sites of Qom, Iran, measured,\nstation,vs30_m_s\nقم,\"760,5\"\n# a note\nB,1.2D3\n",
+            "Sites,,\nstation,vs30_m_s,note\nقم,۷۶۰٫۵,\nB,١٬٢٠٠,\"two\nlines\"\n",
+            "station،vs30_m_s\nقم،۷۶۰/۵\nB،1200\n",
+            "# station  vs30_m_s\nقم   760.5\nB   1200\n",
+            "#station|vs30_m_s\nقم|760.5\n#station|vs30_m_s\nB|1200\n",
+        ];
+        for text in variants {
+            assert_eq!(sites(text).expect(text), [("قم".into(), 760.5), ("B".into(), 1200.0)], "{text}");
+        }
+    }
+
+    #[test]
+    fn messages_name_the_file_line_and_column() {
+        let cases = [
+            (
+                "station,vs30_m_s\n\n\nA,1\n\nB,fast\n",
+                "sites.csv: line 6, column `vs30_m_s`: `fast` is not a number",
+            ),
+            ("station,vs30_m_s\nA,7\nB,760,5\n", "line 3: the row has 3 cells but the header has 2"),
+            ("station,vs30_m_s\nA,760,5\nB,760,5\n", "line 2: the row has 3 cells"),
+            ("station\tvs30_m_s\nA\t1,200\n", "`1,200` could hold a decimal or a thousands mark"),
+            ("station;vs30_m_s\nA;0,5\nB;1.200\n", "`1.200` is ambiguous"),
+            ("station,vs30_m_s\nA,inf\nB,1\n", "`inf` is not a number"),
+            ("station,speed\nA,1\n", "a column `vs30_m_s` is needed; the header has station, speed"),
+            ("station,Station,vs30_m_s\nA,B,1\n", "two columns are named `station`"),
+            ("station,vs30_m_s\nA,1\n\"B,2\nC,3\n", "line 3: a quotation mark is never closed"),
+            ("\n \n", "sites.csv is empty"),
+        ];
+        for (text, message) in cases {
+            let error = sites(text).expect_err(text).to_string();
+            assert!(error.contains(message), "{error}");
+        }
+    }
+
+    #[test]
+    fn guarded_text_comes_back_as_it_was() {
+        let mut table = crate::table::Table::new(["station", "vs30_m_s"]);
+        table.push(["=1+1, \"x\"".into(), 300.0.into()]);
+        assert_eq!(sites(std::str::from_utf8(&table.csv()).unwrap()).unwrap()[0].0, "=1+1, \"x\"");
+    }
+
+    #[test]
+    fn numbers_alone_have_no_header() {
+        for text in ["0 0.5\n0.01 1.5\n", "0,0 0,5\n0,01 1,5\n", "0, 0.5\n0.01, 1.5\n", "0;0,5\n0,01;1,5\n"] {
+            let sheet = Sheet::parse(text.as_bytes(), "record").unwrap();
+            let values: Vec<f64> = sheet.rows().map(|row| row.number(Column(1)).unwrap()).collect();
+            assert_eq!((sheet.names().len(), values), (0, vec![0.5, 1.5]), "{text}");
+        }
+    }
+}
