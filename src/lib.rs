@@ -1,11 +1,50 @@
-//! Stochastic ground-motion simulation.
+//! Stochastic ground-motion simulation (Boore 2003), with regional models for Iran.
+//!
+//! A [`Scenario`] is a region's source, path and site. [`RandomVibration`] gives its mean peaks and
+//! response spectra in microseconds, and a [`Simulator`] draws accelerograms. [`Measures`] and
+//! [`Oscillators`] measure any record, simulated or real.
+//!
+//! ```
+//! use larzeh::{Distance, Oscillators, RandomVibration, Scenario, Simulator};
+//!
+//! let scenario = Scenario::load("ahar")?;
+//! let (magnitude, distance) = (6.5, Distance::Hypocentral(30.0));
+//! for limit in scenario.warnings(magnitude, distance).iter().chain(scenario.cautions()) {
+//!     eprintln!("{limit}");
+//! }
+//!
+//! let oscillators = Oscillators::new(&[0.2, 1.0], 0.05)?;
+//! let expected = RandomVibration::new(&scenario, &oscillators).peaks(magnitude, distance)?;
+//! let simulator = Simulator::new(&scenario, magnitude, distance, &oscillators)?;
+//! let ensemble = simulator.ensemble(1, 200, &|_, _| true)?;
+//! assert!((ensemble.pga_g.mean / expected.pga_g - 1.0).abs() < 0.06);
+//! # Ok::<(), larzeh::Error>(())
+//! ```
+//!
+//! Names carry their units. Nothing is printed: show [`Scenario::cautions`] and
+//! [`Scenario::warnings`] with your results, as the command does.
 
+mod cli;
 mod error;
 mod geo;
+mod measure;
+mod model;
+mod progress;
 mod record;
+mod report;
+mod scenario;
 mod signal;
+mod simulate;
+mod stats;
 mod table;
 mod units;
 
+#[doc(hidden)]
+pub use cli::run_command;
 pub use error::{Error, Result};
+pub use measure::{Measures, Oscillators, Rotated};
+pub use model::Distance;
+pub use progress::Progress;
 pub use record::{Orientation, OutputFormat, Quantity, Trace};
+pub use scenario::Scenario;
+pub use simulate::{Ensemble, Peaks, RandomVibration, Realisation, Simulator, Statistics};

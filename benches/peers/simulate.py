@@ -1,0 +1,37 @@
+"""Time pyRVT (`pyrvt`) or pyRotd (`pyrotd RECORD`) on 100 periods."""
+
+import sys
+
+import numpy as np
+from clock import fastest_s
+
+FREQUENCIES_HZ = 1 / np.geomspace(0.01, 10, 100)
+
+
+def pyrvt_s() -> float:
+    from pyrvt.motions import SourceTheoryMotion
+
+    def spectrum(run: int) -> object:
+        magnitude, distance_km = 5 + 0.1 * run, 10.0 + 5 * run
+        motion = SourceTheoryMotion(
+            magnitude,
+            distance_km,
+            "wna",
+            peak_calculator="BT15",
+            calc_kwds={"region": "wna", "mag": magnitude, "dist": distance_km},
+        )
+        return motion.calc_osc_accels(FREQUENCIES_HZ, 0.05)
+
+    return fastest_s(spectrum)
+
+
+def pyrotd_s(record_path: str) -> float:
+    import pyrotd
+
+    pyrotd.processes = 1
+    record = np.loadtxt(record_path)
+    return fastest_s(lambda _: pyrotd.calc_spec_accels(0.005, record, FREQUENCIES_HZ, 0.05))
+
+
+if __name__ == "__main__":
+    print(pyrvt_s() if sys.argv[1] == "pyrvt" else pyrotd_s(sys.argv[2]))

@@ -1,0 +1,19 @@
+//! Speed beside the peers, all measured in one run. See docs/speed.md.
+//!
+//! `cargo bench -- NAME…` runs only the named groups.
+
+mod exsim;
+mod simulate;
+mod timing;
+
+fn main() {
+    let groups: &[(&str, fn())] = &[("simulate", simulate::kernels), ("scaling", simulate::scaling)];
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    println!("| Work | larzeh | Peer | Ratio |\n|---|---|---|---|");
+    for (_, group) in
+        groups.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
+    {
+        group();
+    }
+}

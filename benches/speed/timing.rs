@@ -1,0 +1,86 @@
+//! Clocks, peers and the rows of the table.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+/// The fastest of several runs, which is the one least disturbed by other programs.
+pub fn fastest_s(runs: usize, mut work: impl FnMut()) -> f64 {
+    let timed = |_| {
+        let start = Instant::now();
+        work();
+        start.elapsed().as_secs_f64()
+    };
+    (0..runs).map(timed).fold(f64::MAX, f64::min)
+}
+
+/// The time of one call, as the mean of `calls` in the fastest of several batches.
+pub fn each_s<T>(calls: usize, mut work: impl FnMut(usize) -> T) -> f64 {
+    fastest_s(15, || (0..calls).for_each(|call| drop(std::hint::black_box(work(call))))) / calls as f64
+}
+
+/// The seconds that a script of benches/peers prints, run on one thread by `LARZEH_PYTHON`.
+pub fn python_s(script: &str, arguments: &[&str]) -> Option<f64> {
+    let mut command = Command::new(std::env::var_os("LARZEH_PYTHON")?);
+    command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers").join(script)).args(arguments);
+    command.envs(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"].map(|name| (name, "1")));
+    let output = command.output().expect("LARZEH_PYTHON runs");
+    assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
+    Some(String::from_utf8_lossy(&output.stdout).lines().last()?.parse().expect("the script prints seconds"))
+}
+
+/// The wall time and peak memory of a whole process.
+pub struct Usage {
+    pub seconds: f64,
+    /// Known on Linux only.
+    pub megabytes: Option<f64>,
+}
+
+/// Runs the command in an empty folder. Arguments are split at blanks.
+pub fn whole_process(arguments: &str) -> Usage {
+    let folder = tempfile::tempdir().unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_larzeh"));
+    command
+        .args(arguments.split_whitespace())
+        .current_dir(&folder)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
+    let (start, mut child, mut megabytes) = (Instant::now(), command.spawn().unwrap(), None);
+    while child.try_wait().unwrap().is_none() {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let kilobytes = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+        megabytes = kilobytes.map(|kilobytes| kilobytes / 1e3).or(megabytes);
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    assert!(child.wait().unwrap().success(), "larzeh {arguments} failed");
+    Usage { seconds: start.elapsed().as_secs_f64(), megabytes }
+}
+
+fn duration(seconds: f64) -> String {
+    match seconds {
+        ..1e-3 => format!("{:.1} µs", seconds * 1e6),
+        ..1.0 => format!("{:.2} ms", seconds * 1e3),
+        _ => format!("{seconds:.2} s"),
+    }
+}
+
+/// A row that sets our time beside a peer's.
+pub fn compare(work: &str, ours_s: f64, peer: &str, peer_s: Option<f64>) {
+    match peer_s {
+        Some(peer_s) => println!(
+            "| {work} | {} | {peer}: {} | {:.2} |",
+            duration(ours_s),
+            duration(peer_s),
+            peer_s / ours_s
+        ),
+        None => println!("| {work} | {} | {peer}: not run | |", duration(ours_s)),
+    }
+}
+
+/// A row for a whole process.
+pub fn show_usage(work: &str, usage: &Usage) {
+    let memory = usage.megabytes.map(|megabytes| format!(", {megabytes:.0} MB")).unwrap_or_default();
+    println!("| {work} | {}{memory} | | |", duration(usage.seconds));
+}

@@ -1,0 +1,183 @@
+//! Arguments that mean the same in every command.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::builder::PossibleValuesParser;
+
+use crate::error::{Result, bad_input};
+use crate::measure::Oscillators;
+use crate::model::Distance;
+use crate::scenario::{PeakFactor, Scenario};
+use crate::stats::log_spaced;
+use crate::table::rounded;
+
+/// Changes to a scenario.
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Changes to the scenario")]
+pub(super) struct Overrides {
+    /// Override a key, as in --set source.stress_bar=100. Repeat it for more
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Use the generic site amplification for this Vs30, in m/s
+    #[arg(long, value_name = "M_S")]
+    vs30: Option<f64>,
+    /// The direction of motion [default: horizontal]
+    #[arg(long, value_parser = ["horizontal", "vertical", "h", "v"])]
+    component: Option<String>,
+    /// Peak factor and oscillator duration for random vibration [default: bt15-active]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(PeakFactor::NAMES.map(|(name, _)| name)))]
+    peak_factor: Option<String>,
+}
+
+impl Overrides {
+    pub(super) fn apply(&self, scenario: &Scenario) -> Result<Scenario> {
+        let component = |name: &String| if name.starts_with('v') { "vertical" } else { "horizontal" };
+        let shorthands = [
+            self.vs30.map(|vs30| format!("site.amplification.vs30_m_s={vs30}")),
+            self.component.as_ref().map(|name| format!("site.component={}", component(name))),
+            self.peak_factor.as_ref().map(|name| format!("simulation.peak_factor={name}")),
+        ];
+        scenario.with(&self.set.iter().cloned().chain(shorthands.into_iter().flatten()).collect::<Vec<_>>())
+    }
+}
+
+/// An earthquake's size and distance.
+#[derive(clap::Args)]
+pub(super) struct CaseArgs {
+    /// Moment magnitude [default: that of the scenario's earthquake]
+    #[arg(short, long, value_name = "M")]
+    pub(super) magnitude: Option<f64>,
+    /// Hypocentral distance in km
+    #[arg(short = 'r', long, value_name = "KM")]
+    pub(super) distance: Option<f64>,
+    /// Rupture distance in km, in place of -r
+    #[arg(long, value_name = "KM", conflicts_with = "distance")]
+    pub(super) rrup: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Case {
+    pub(super) magnitude: f64,
+    pub(super) distance: Distance,
+}
+
+impl CaseArgs {
+    pub(super) fn given_distance(&self) -> Option<Distance> {
+        self.distance.map(Distance::Hypocentral).or(self.rrup.map(Distance::Rupture))
+    }
+
+    pub(super) fn resolve(&self, scenario: &Scenario) -> Result<Case> {
+        let magnitude = self.magnitude.or(scenario.magnitude());
+        let magnitude = magnitude.ok_or_else(|| {
+            bad_input!("{} has no earthquake of its own; give a magnitude with -m", scenario.name)
+        })?;
+        let distance = self
+            .given_distance()
+            .ok_or_else(|| bad_input!("give a distance in km: -r for hypocentral or --rrup for rupture"))?;
+        scenario.model.point_source(magnitude, distance)?;
+        Ok(Case { magnitude, distance })
+    }
+}
+
+impl Case {
+    /// Like "ahar: M 6.5 at 30 km (hypocentral)".
+    pub(super) fn title(&self, scenario: &Scenario) -> String {
+        let (magnitude, km) = (rounded(self.magnitude, 4), rounded(self.distance.km(), 4));
+        format!("{}: M {magnitude} at {km} km ({})", scenario.name, self.distance.kind())
+    }
+
+    /// Like "ahar-m6.5-r30".
+    pub(super) fn folder_name(&self, scenario: &Scenario) -> String {
+        let flag = if matches!(self.distance, Distance::Rupture(_)) { "rrup" } else { "r" };
+        format!("{}-m{}-{flag}{}", scenario.name, rounded(self.magnitude, 4), rounded(self.distance.km(), 4))
+    }
+}
+
+/// The oscillators of a response spectrum.
+#[derive(clap::Args)]
+pub(super) struct SpectrumArgs {
+    /// Periods in s: a comma list, where FIRST:LAST:COUNT is a log-spaced range and 0 is PGA
+    #[arg(long, value_name = "LIST", default_value = "0,0.01:10:100", allow_hyphen_values = true)]
+    pub(super) periods: Numbers,
+    /// Damping as a fraction of critical, or with a % sign
+    #[arg(long, value_name = "RATIO", default_value = "0.05", value_parser = fraction)]
+    pub(super) damping: f64,
+}
+
+impl SpectrumArgs {
+    pub(super) fn oscillators(&self) -> Result<Oscillators> {
+        Oscillators::new(&self.periods.0, self.damping)
+    }
+}
+
+pub(super) fn fraction(text: &str) -> std::result::Result<f64, String> {
+    text.strip_suffix('%').map_or_else(|| number(text), |percent| Ok(number(percent)? / 100.0))
+}
+
+fn number(text: &str) -> std::result::Result<f64, String> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
+        .ok_or_else(|| format!("`{text}` is not a number"))
+}
+
+/// A comma list of numbers and log-spaced ranges.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Numbers(pub(super) Vec<f64>);
+
+impl FromStr for Numbers {
+    type Err = String;
+
+    fn from_str(text: &str) -> std::result::Result<Self, String> {
+        const MOST: usize = 100_000;
+        let mut values = Vec::new();
+        for item in text.split(',') {
+            match item.split(':').map(number).collect::<std::result::Result<Vec<_>, _>>()?[..] {
+                [value] => values.push(value),
+                [first, last, _] if first <= 0.0 || last <= 0.0 => {
+                    return Err(format!("the range {item} is log-spaced, so its ends must be above 0"));
+                }
+                [first, last, count]
+                    if count.fract() == 0.0
+                        && (2.0..=(MOST - values.len().min(MOST)) as f64).contains(&count) =>
+                {
+                    values.extend(log_spaced(first, last, count as usize));
+                }
+                _ => {
+                    return Err(format!(
+                        "write the range {item} as FIRST:LAST:COUNT, with a count from 2 to {MOST}"
+                    ));
+                }
+            }
+        }
+        Ok(Self(values))
+    }
+}
+
+/// Where results go.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct OutputArgs {
+    /// The folder for the results [default: a new one, named after the run]
+    #[arg(short, long, value_name = "DIR")]
+    pub(super) output: Option<PathBuf>,
+    /// Replace earlier results in that folder
+    #[arg(long)]
+    pub(super) force: bool,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_mix_numbers_and_ranges() {
+        assert_eq!("0, 1:100:3,7".parse(), Ok(Numbers(vec![0.0, 1.0, 10.0, 100.0, 7.0])));
+        for bad in ["", "1,,2", "0:1:5", "1:2", "1:2:1e12", "1:2:2.5", "nan"] {
+            assert!(bad.parse::<Numbers>().is_err(), "{bad}");
+        }
+        assert_eq!(fraction("2%"), Ok(0.02));
+    }
+}

@@ -1,0 +1,102 @@
+//! The command line: arguments in, files and messages out.
+
+mod args;
+mod console;
+mod folder;
+mod run_file;
+mod scenarios;
+mod session;
+mod simulate;
+mod spectrum;
+
+use std::ffi::OsString;
+
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::error::{Error, Result};
+use crate::scenario::Scenario;
+use session::Session;
+
+#[derive(Parser)]
+#[command(name = "larzeh", version, about, max_term_width = 100)]
+#[command(before_help = "Example: larzeh simulate ahar -m 6.5 -r 30")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print tables as JSON
+    #[arg(long, global = true, help_heading = "General")]
+    json: bool,
+    /// Threads to use [default: all cores]. Results do not depend on it
+    #[arg(long, global = true, value_name = "N", help_heading = "General")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Simulate(simulate::Args),
+    Spectrum(spectrum::Args),
+    Scenarios(scenarios::Args),
+    Repeat(run_file::Args),
+}
+
+impl Command {
+    fn run(self, session: &mut Session) -> Result<()> {
+        match self {
+            Self::Simulate(args) => args.run(session),
+            Self::Spectrum(args) => args.run(session),
+            Self::Scenarios(args) => args.run(session),
+            Self::Repeat(args) => args.run(session),
+        }
+    }
+}
+
+/// The commands as clap sees them. Negative numbers reach our own checks, which explain more.
+fn definition() -> clap::Command {
+    fn with_negatives(command: clap::Command) -> clap::Command {
+        let takes_values = |arg: clap::Arg| {
+            if arg.get_action().takes_values() { arg.allow_negative_numbers(true) } else { arg }
+        };
+        command.mut_args(takes_values).mut_subcommands(with_negatives)
+    }
+    with_negatives(Cli::command())
+}
+
+/// Runs the `larzeh` command and returns its exit status: 0 for success, 2 for bad input, and 1
+/// for anything else. The first argument is the program's name.
+#[doc(hidden)]
+pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let matches = match definition().try_get_matches_from(arguments) {
+        Ok(matches) => matches,
+        Err(usage) => {
+            let _closed_pipe = usage.print();
+            return usage.exit_code() as u8;
+        }
+    };
+    match execute(&matches, Vec::new()) {
+        Ok(()) => 0,
+        Err(error) => {
+            console::say(&format!("error: {error}"));
+            if matches!(error, Error::Input(_)) { 2 } else { 1 }
+        }
+    }
+}
+
+/// `stored` holds the scenarios of a run that is being repeated.
+fn execute(matches: &ArgMatches, stored: Vec<Scenario>) -> Result<()> {
+    let Cli { command, json, threads } =
+        Cli::from_arg_matches(matches).map_err(|error| Error::Input(error.to_string()))?;
+    let mut session = Session::new(run_file::invocation(matches), stored, json);
+    let Some(threads) = threads else { return command.run(&mut session) };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build();
+    pool.map_err(|error| Error::Failed(format!("cannot start {threads} threads: {error}")))?
+        .install(|| command.run(&mut session))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_definitions_are_consistent() {
+        super::definition().debug_assert();
+    }
+}

@@ -1,0 +1,253 @@
+//! The source: seismic moment and the shape of its spectrum.
+
+use std::f64::consts::PI;
+
+use crate::error::{Result, require};
+use crate::table::rounded;
+
+/// Hanks & Kanamori (1979).
+pub(crate) fn moment_dyne_cm(magnitude: f64) -> f64 {
+    10f64.powf(1.5 * magnitude + 16.05)
+}
+
+/// The rock around the source, and the constants that scale its radiation.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Crust {
+    pub(crate) shear_velocity_km_s: f64,
+    pub(crate) density_g_cm3: f64,
+    pub(crate) radiation: f64,
+    pub(crate) free_surface: f64,
+    pub(crate) partition: f64,
+}
+
+impl Crust {
+    /// Boore's C: the displacement spectrum in cm·s at 1 km for a moment of 1 dyne·cm.
+    pub(crate) fn radiation_constant(&self) -> f64 {
+        let rock = 4.0 * PI * self.density_g_cm3 * self.shear_velocity_km_s.powi(3);
+        self.radiation * self.free_surface * self.partition / rock * 1e-20
+    }
+
+    /// Brune (1970).
+    pub(crate) fn corner_hz(&self, stress_bar: f64, moment_dyne_cm: f64) -> f64 {
+        4.906e6 * self.shear_velocity_km_s * (stress_bar / moment_dyne_cm).cbrt()
+    }
+}
+
+/// The stress parameter, whose logarithm may be linear in magnitude.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Stress {
+    pub(crate) bar: f64,
+    /// Change of log10 stress for one magnitude unit.
+    pub(crate) slope: f64,
+    pub(crate) reference_magnitude: f64,
+}
+
+impl Stress {
+    pub(crate) fn bar_at(&self, magnitude: f64) -> f64 {
+        self.bar * 10f64.powf(self.slope * (magnitude - self.reference_magnitude))
+    }
+}
+
+/// A quantity whose log10 is linear in magnitude.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct LogLine {
+    pub(crate) intercept: f64,
+    pub(crate) slope: f64,
+}
+
+impl LogLine {
+    pub(crate) const fn new(intercept: f64, slope: f64) -> Self {
+        Self { intercept, slope }
+    }
+
+    pub(crate) fn constant(value: f64) -> Self {
+        Self::new(value.log10(), 0.0)
+    }
+
+    pub(crate) fn log10_at(&self, magnitude: f64) -> f64 {
+        self.intercept + self.slope * magnitude
+    }
+
+    pub(crate) fn at(&self, magnitude: f64) -> f64 {
+        10f64.powf(self.log10_at(magnitude))
+    }
+}
+
+/// How two corners combine.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    Additive,
+    Multiplicative,
+}
+
+/// Two-corner shapes that were fitted to records, and so have no stress parameter.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Published {
+    MeghdadiShojaTaheri2014,
+    Joyner1997,
+    AtkinsonBoore1995,
+    AtkinsonSilva1997,
+    AtkinsonSilva2000,
+}
+
+impl Published {
+    pub(crate) const NAMES: [(&str, Self); 5] = [
+        ("ms14", Self::MeghdadiShojaTaheri2014),
+        ("j97", Self::Joyner1997),
+        ("ab95", Self::AtkinsonBoore1995),
+        ("as97", Self::AtkinsonSilva1997),
+        ("as00", Self::AtkinsonSilva2000),
+    ];
+
+    /// The form and the lines of fa, fb and ε.
+    fn lines(self, magnitude: f64) -> (Form, [LogLine; 3]) {
+        use Form::{Additive, Multiplicative};
+        let (form, lines) = match self {
+            Self::MeghdadiShojaTaheri2014 => (Multiplicative, [(2.69, -0.56), (3.40, -0.53), (0.10, -0.03)]),
+            Self::Joyner1997 => (Multiplicative, [(2.312, -0.5), (3.609, -0.5), (0.75f64.log10(), 0.0)]),
+            Self::AtkinsonBoore1995 if magnitude < 4.0 => {
+                (Additive, [(2.678, -0.5), (2.678, -0.5), (0.0, 0.0)])
+            }
+            Self::AtkinsonBoore1995 => (Additive, [(2.41, -0.533), (1.43, -0.188), (2.52, -0.637)]),
+            Self::AtkinsonSilva1997 => (Additive, [(2.181, -0.496), (1.778, -0.302), (2.764, -0.623)]),
+            Self::AtkinsonSilva2000 => (Additive, [(2.181, -0.496), (2.41, -0.408), (0.605, -0.255)]),
+        };
+        (form, lines.map(|(intercept, slope)| LogLine::new(intercept, slope)))
+    }
+}
+
+/// How the source spectrum's shape depends on magnitude.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Source {
+    Brune(Stress),
+    Published(Published),
+    TwoCorner {
+        form: Form,
+        fa_hz: LogLine,
+        fb_hz: LogLine,
+        epsilon: LogLine,
+    },
+    /// Boore, Di Alessandro & Abrahamson (2014): fb follows from Brune's high-frequency level.
+    Generalised {
+        form: Form,
+        fa_hz: LogLine,
+        epsilon: LogLine,
+        stress: Stress,
+    },
+}
+
+impl Source {
+    pub(crate) fn corners(&self, magnitude: f64, crust: &Crust) -> Result<Corners> {
+        let brune_hz = |stress: &Stress| crust.corner_hz(stress.bar_at(magnitude), moment_dyne_cm(magnitude));
+        let of_lines = |form, lines: [LogLine; 3]| {
+            let [fa_hz, fb_hz, epsilon] = lines.map(|line| line.at(magnitude));
+            Corners { form, fa_hz, fb_hz, epsilon: epsilon.min(1.0) }
+        };
+        let corners = match self {
+            Self::Brune(stress) => Corners::single(brune_hz(stress)),
+            Self::Published(published) => {
+                let (form, lines) = published.lines(magnitude);
+                of_lines(form, lines)
+            }
+            Self::TwoCorner { form, fa_hz, fb_hz, epsilon } => of_lines(*form, [*fa_hz, *fb_hz, *epsilon]),
+            Self::Generalised { form, fa_hz, epsilon, stress } => Corners::with_brune_level(
+                *form,
+                fa_hz.at(magnitude),
+                epsilon.at(magnitude),
+                brune_hz(stress),
+            )?,
+        };
+        require!(
+            [corners.fa_hz, corners.fb_hz].iter().all(|hz| (1e-4..=1e5).contains(hz)),
+            "at M {magnitude} the source's corners are {} and {} Hz, which no earthquake has; check [source]",
+            rounded(corners.fa_hz, 3),
+            rounded(corners.fb_hz, 3)
+        );
+        Ok(corners)
+    }
+}
+
+/// The shape of one earthquake's spectrum.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Corners {
+    pub(crate) form: Form,
+    pub(crate) fa_hz: f64,
+    pub(crate) fb_hz: f64,
+    pub(crate) epsilon: f64,
+}
+
+impl Corners {
+    /// Brune's shape.
+    pub(crate) fn single(corner_hz: f64) -> Self {
+        Self { form: Form::Additive, fa_hz: corner_hz, fb_hz: corner_hz, epsilon: 1.0 }
+    }
+
+    /// The two-corner shape with the high-frequency level of a single corner at `fc_hz`.
+    pub(crate) fn with_brune_level(form: Form, fa_hz: f64, epsilon: f64, fc_hz: f64) -> Result<Self> {
+        if epsilon >= 1.0 {
+            return Ok(Self::single(fc_hz));
+        }
+        let fb_hz = match form {
+            Form::Additive => fa_hz * (((fc_hz / fa_hz).powi(2) - (1.0 - epsilon)) / epsilon).sqrt(),
+            Form::Multiplicative => (fc_hz / fa_hz.powf(epsilon)).powf(1.0 / (1.0 - epsilon)),
+        };
+        require!(
+            !fb_hz.is_nan(),
+            "the generalised source has no real fb: source.fa_hz is {} and must be below {}; lower it or raise the stress",
+            rounded(fa_hz, 3),
+            rounded(fc_hz / (1.0 - epsilon).sqrt(), 3)
+        );
+        Ok(Self { form, fa_hz, fb_hz, epsilon })
+    }
+
+    /// The displacement spectrum relative to its value at 0 Hz.
+    pub(crate) fn shape(&self, frequency_hz: f64) -> f64 {
+        let a = 1.0 + (frequency_hz / self.fa_hz).powi(2);
+        let b = 1.0 + (frequency_hz / self.fb_hz).powi(2);
+        match self.form {
+            Form::Additive => (1.0 - self.epsilon) / a + self.epsilon / b,
+            Form::Multiplicative => (b / a).powf(self.epsilon) / b,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const CRUST: Crust = Crust {
+        shear_velocity_km_s: 3.5,
+        density_g_cm3: 2.8,
+        radiation: 0.55,
+        free_surface: 2.0,
+        partition: 0.707,
+    };
+
+    #[test]
+    fn published_shapes_match_values_worked_from_their_lines() {
+        // S(1 Hz) at M 6, in the order of the names.
+        let expected = [0.07025, 0.08876, 0.06452, 0.07134, 0.07632];
+        for ((name, published), expected) in Published::NAMES.into_iter().zip(expected) {
+            let shape = Source::Published(published).corners(6.0, &CRUST).unwrap().shape(1.0);
+            assert!((shape / expected - 1.0).abs() < 2e-4, "{name}: {shape}");
+        }
+    }
+
+    #[test]
+    fn small_earthquakes_have_one_corner() {
+        let ms14 = Source::Published(Published::MeghdadiShojaTaheri2014).corners(3.0, &CRUST).unwrap();
+        assert!((ms14.shape(ms14.fa_hz) - 0.5).abs() < 1e-12);
+        let ab95 = Source::Published(Published::AtkinsonBoore1995).corners(3.0, &CRUST).unwrap();
+        assert!((ab95.shape(10f64.powf(1.178)) - 0.5).abs() < 1e-12);
+    }
+
+    #[test]
+    fn generalised_shapes_keep_brunes_high_frequency_level() {
+        for form in [Form::Additive, Form::Multiplicative] {
+            let corners = Corners::with_brune_level(form, 0.1, 0.3, 0.25).unwrap();
+            assert!((corners.shape(1e3) / Corners::single(0.25).shape(1e3) - 1.0).abs() < 1e-5);
+        }
+        let error = Corners::with_brune_level(Form::Additive, 1.0, 0.3, 0.25).unwrap_err();
+        assert!(error.to_string().contains("no real fb"));
+    }
+}

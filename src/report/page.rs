@@ -1,0 +1,108 @@
+//! A report: one HTML page that opens offline, and its figures as files of their own.
+
+use super::Figure;
+use crate::table::{Cell, Table, rounded};
+
+/// Text made safe for HTML and XML.
+pub(crate) fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// A page in the making. Every method takes plain text. Lead with the answer and the cautions.
+#[derive(Debug, Clone)]
+pub(crate) struct Report {
+    title: String,
+    body: String,
+    /// Names and SVG.
+    figures: Vec<(String, String)>,
+}
+
+impl Report {
+    pub(crate) fn new(title: &str) -> Self {
+        Self { title: escape(title), body: String::new(), figures: Vec::new() }
+    }
+
+    fn element(&mut self, tag: &str, text: &str) -> &mut Self {
+        self.body += &format!("<{tag}>{}</{tag}>\n", escape(text));
+        self
+    }
+
+    pub(crate) fn heading(&mut self, text: &str) -> &mut Self {
+        self.element("h2", text)
+    }
+
+    pub(crate) fn paragraph(&mut self, text: &str) -> &mut Self {
+        self.element("p", text)
+    }
+
+    pub(crate) fn code(&mut self, text: &str) -> &mut Self {
+        self.element("pre", text)
+    }
+
+    /// A box that stands out; nothing if there are no cautions.
+    pub(crate) fn cautions(&mut self, cautions: &[String]) -> &mut Self {
+        if !cautions.is_empty() {
+            self.body += "<aside><strong>Cautions</strong><ul>\n";
+            for caution in cautions {
+                self.element("li", &as_sentence(caution));
+            }
+            self.body += "</ul></aside>\n";
+        }
+        self
+    }
+
+    /// Numbers are shown to three digits, or four from 1000 up; the CSV files have six.
+    pub(crate) fn table(&mut self, table: &Table) -> &mut Self {
+        let classes: Vec<&str> = (0..table.columns.len())
+            .map(|column| if table.is_text(column) { "" } else { " class=n" })
+            .collect();
+        let row = |tag: &str, texts: Vec<String>| {
+            let cells = texts
+                .iter()
+                .zip(&classes)
+                .map(|(text, class)| format!("<{tag}{class}>{}</{tag}>", escape(text)));
+            format!("<tr>{}</tr>\n", cells.collect::<String>())
+        };
+        let shown = |cell: &Cell| match cell {
+            Cell::Number(value) => rounded(*value, if value.abs() < 1000.0 { 3 } else { 4 }),
+            other => other.text(),
+        };
+        self.body += "<div class=table><table>\n";
+        self.body += &row("th", table.columns.clone());
+        self.body.extend(table.rows.iter().map(|cells| row("td", cells.iter().map(shown).collect())));
+        self.body += "</table></div>\n";
+        self
+    }
+
+    /// Shows the figure, which is also saved as `figures/{name}.svg`.
+    pub(crate) fn figure(&mut self, name: &str, figure: &Figure, caption: &str) -> &mut Self {
+        let svg = figure.svg();
+        self.body += &format!("<figure>{svg}<figcaption>{}</figcaption></figure>\n", escape(caption));
+        self.figures.push((name.to_owned(), svg));
+        self
+    }
+
+    /// The page and its figures, by their paths within an output folder.
+    pub(crate) fn files(self) -> Vec<(String, String)> {
+        let Self { title, body, figures } = self;
+        let page = format!(
+            "<!DOCTYPE html>\n<html lang=en>\n<meta charset=utf-8>\n\
+             <meta name=viewport content=\"width=device-width, initial-scale=1\">\n\
+             <title>{title}</title>\n<style>\n{}</style>\n<main>\n<h1>{title}</h1>\n{body}\
+             <footer>Made by larzeh {}. <code>larzeh repeat run.toml</code> makes it again.</footer>\n</main>\n</html>\n",
+            include_str!("page.css"),
+            env!("CARGO_PKG_VERSION"),
+        );
+        let figures = figures.into_iter().map(|(name, svg)| (format!("figures/{name}.svg"), svg));
+        figures.chain([("report.html".into(), page)]).collect()
+    }
+}
+
+/// Warnings are written to follow "warning: ", with no capital or full stop.
+fn as_sentence(text: &str) -> String {
+    if text.ends_with('.') {
+        return text.to_owned();
+    }
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+}

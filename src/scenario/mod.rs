@@ -1,0 +1,167 @@
+//! Scenarios: TOML files checked into a model, with what is known of their origin and limits.
+
+mod builtin;
+mod layers;
+mod limits;
+mod parse_path;
+mod parse_site;
+mod parse_source;
+mod print;
+mod section;
+mod settings;
+mod smsim;
+
+use std::path::Path;
+
+pub(crate) use builtin::{PathModel, path_models};
+use layers::Layers;
+pub(crate) use layers::parse_toml;
+pub(crate) use limits::DataRanges;
+pub(crate) use print::toml_text;
+use section::{Parsed, Section};
+pub(crate) use settings::{Event, PeakFactor, Simulation, Window};
+pub(crate) use smsim::import_smsim;
+
+use crate::error::{Result, require};
+use crate::model::{Distance, Model, Spectra};
+
+/// The version of the scenario format that this release writes.
+const FORMAT: i64 = 1;
+
+/// A regional model, perhaps with an earthquake, ready to simulate.
+///
+/// ```
+/// use larzeh::{Distance, Scenario};
+///
+/// let scenario = Scenario::load("ahar")?.with(&["source.stress_bar=100"])?;
+/// let amplitudes = scenario.fourier_cm_s(6.5, Distance::Hypocentral(30.0), &[0.0, 1.0])?;
+/// assert!(amplitudes[0] == 0.0 && amplitudes[1] > 10.0);
+/// # Ok::<(), larzeh::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Scenario {
+    /// Every key, with `extends` resolved and defaults filled in.
+    document: toml::Table,
+    pub(crate) name: String,
+    pub(crate) description: String,
+    pub(crate) sources: Vec<String>,
+    /// The keys whose values are assumptions, not findings of the sources.
+    pub(crate) assumed: Vec<String>,
+    pub(crate) cautions: Vec<String>,
+    /// The overrides made since the scenario was loaded.
+    pub(crate) changes: Vec<String>,
+    pub(crate) data: DataRanges,
+    pub(crate) model: Model,
+    pub(crate) simulation: Simulation,
+    pub(crate) event: Event,
+}
+
+impl Scenario {
+    /// A built-in scenario by name, or else a scenario file or a `run.toml` by path.
+    pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self> {
+        Layers::load(name_or_path.as_ref())?.resolve()
+    }
+
+    /// A scenario from the text of its file. A path in `extends` is relative to the working directory.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        Layers::of_text(text, "scenario")?.resolve()
+    }
+
+    /// The names that [`Self::load`] knows.
+    pub fn built_in_names() -> Vec<&'static str> {
+        builtin::SCENARIOS.iter().map(|(name, _)| *name).collect()
+    }
+
+    /// A copy with overrides, each written `key=value` as for the command's `--set`.
+    pub fn with(&self, overrides: &[impl AsRef<str>]) -> Result<Self> {
+        let overrides: Vec<&str> = overrides.iter().map(AsRef::as_ref).collect();
+        Layers::of_document(self.document.clone(), &self.name).with_overrides(&overrides)?.resolve()
+    }
+
+    /// The whole scenario as a file that needs no other.
+    pub fn to_toml(&self) -> String {
+        toml_text(&self.document, &|key| {
+            self.assumed.iter().any(|assumed| assumed == key).then(|| "assumed".into())
+        })
+    }
+
+    /// The scenario's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The magnitude of the scenario's own earthquake, if it has one.
+    pub fn magnitude(&self) -> Option<f64> {
+        self.event.magnitude
+    }
+
+    /// The Fourier amplitude of acceleration at each frequency.
+    pub fn fourier_cm_s(
+        &self,
+        magnitude: f64,
+        distance: Distance,
+        frequencies_hz: &[f64],
+    ) -> Result<Vec<f64>> {
+        for hz in frequencies_hz {
+            require!((0.0..=1e4).contains(hz), "a frequency is {hz} Hz; it must be from 0 to 10000");
+        }
+        let source = self.model.point_source(magnitude, distance)?;
+        Ok(Spectra::new(&self.model, frequencies_hz).acceleration_cm_s(&source))
+    }
+
+    pub(crate) fn document(&self) -> &toml::Table {
+        &self.document
+    }
+
+    /// A scenario from a table that [`Self::document`] gave, as stored in `origin`.
+    pub(crate) fn of_document(document: toml::Table, origin: &str) -> Result<Self> {
+        Layers::of_document(document, origin).resolve()
+    }
+
+    fn parse(mut document: toml::Table) -> Parsed<Self> {
+        let mut root = Section::root(&mut document);
+        root.allow(&KEY_ORDER)?;
+        let (source, duration_weights) = parse_source::source(&mut root.section("source")?)?;
+        let crust = parse_source::crust(&mut root.section("crust")?)?;
+        let path = parse_path::path(&mut root.section("path")?)?;
+        let site = parse_site::site(&mut root.section("site")?)?;
+        let scenario = Self {
+            name: root.text("name")?.unwrap_or_default(),
+            description: root.text("description")?.unwrap_or_default(),
+            sources: root.texts("sources")?,
+            assumed: root.texts("assumed")?,
+            cautions: root.texts("cautions")?,
+            changes: root.texts("changes")?,
+            data: DataRanges::parse(&mut root.section("data")?)?,
+            model: Model { crust, source, duration_weights, path, site },
+            simulation: Simulation::parse(&mut root.section("simulation")?)?,
+            event: Event::parse(&mut root.section("event")?)?,
+            document: toml::Table::new(),
+        };
+        let in_order = KEY_ORDER.iter().filter_map(|key| document.remove_entry(*key));
+        let is_empty = |value: &toml::Value| value.as_table().is_some_and(toml::Table::is_empty);
+        Ok(Self { document: in_order.filter(|(_, value)| !is_empty(value)).collect(), ..scenario })
+    }
+}
+
+/// The top-level keys of a resolved scenario.
+const KEY_ORDER: [&str; 15] = [
+    "format",
+    "extends",
+    "name",
+    "description",
+    "sources",
+    "assumed",
+    "cautions",
+    "changes",
+    "data",
+    "event",
+    "crust",
+    "source",
+    "path",
+    "site",
+    "simulation",
+];
+
+#[cfg(test)]
+mod tests;

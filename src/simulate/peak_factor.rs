@@ -1,0 +1,90 @@
+//! The expected ratio of a random motion's peak to its root mean square.
+
+use std::f64::consts::{FRAC_PI_2, PI, SQRT_2};
+use std::sync::LazyLock;
+
+use super::moments::Moments;
+use crate::stats::cubic_weights;
+
+/// δ: near 0 for a narrow band, larger for a broad one.
+pub(super) fn bandwidth([m0, m1, m2, _]: Moments) -> f64 {
+    (1.0 - (m1 / m0) * (m1 / m2)).max(1e-12).sqrt()
+}
+
+/// Vanmarcke (1975), as Der Kiureghian (1980) gives it.
+pub(super) fn vanmarcke(moments: Moments, duration_s: f64) -> f64 {
+    let crossings = (duration_s * (moments[2] / moments[0]).sqrt() / PI).max(1.33);
+    let bandwidth = bandwidth(moments);
+    tabled_vanmarcke(crossings, bandwidth).unwrap_or_else(|| integrated_vanmarcke(crossings, bandwidth))
+}
+
+/// Cartwright & Longuet-Higgins (1956).
+pub(super) fn cartwright_longuet_higgins([m0, _, m2, m4]: Moments, duration_s: f64) -> f64 {
+    let regularity = ((m2 / m0) * (m2 / m4)).sqrt().min(1.0);
+    let extrema = (duration_s * (m4 / m2).sqrt() / PI).max(2.0);
+    SQRT_2 * integral_from_one(|z| 1.0 - (1.0 - regularity * (-z * z).exp()).powf(extrema))
+}
+
+fn integrated_vanmarcke(crossings: f64, bandwidth: f64) -> f64 {
+    let clumping = FRAC_PI_2.sqrt() * bandwidth.powf(1.2);
+    integral_from_one(|x| {
+        let e = (-0.5 * x * x).exp();
+        1.0 - (1.0 - e) * (-crossings * e * (1.0 - (-clumping * x).exp()) / (1.0 - e)).exp()
+    })
+}
+
+/// ∫₀^∞ of a smooth function that falls from about 1 to 0, by the midpoint rule.
+fn integral_from_one(function: impl Fn(f64) -> f64) -> f64 {
+    const STEP: f64 = 0.125;
+    let values = (0..100).map(|index| function((f64::from(index) + 0.5) * STEP));
+    STEP * values.take_while(|&value| value > 1e-9).sum::<f64>()
+}
+
+/// The table's first ln crossings and ln bandwidth, its spacing in both, and its size.
+const FIRST: [f64; 2] = [0.0, -3.75];
+const SPACING: f64 = 0.25;
+const ROWS: usize = 42;
+const COLUMNS: usize = 18;
+
+static VANMARCKE: LazyLock<[[f64; COLUMNS]; ROWS]> = LazyLock::new(|| {
+    let node = |axis: usize, index: usize| (FIRST[axis] + index as f64 * SPACING).exp();
+    std::array::from_fn(|row| {
+        std::array::from_fn(|column| integrated_vanmarcke(node(0, row), node(1, column)))
+    })
+});
+
+fn tabled_vanmarcke(crossings: f64, bandwidth: f64) -> Option<f64> {
+    let (x, y) = ((crossings.ln() - FIRST[0]) / SPACING, (bandwidth.ln() - FIRST[1]) / SPACING);
+    let (row, column) = ((x as usize).checked_sub(1)?, (y as usize).checked_sub(1)?);
+    let (across, along) = (cubic_weights(x - (row + 1) as f64), cubic_weights(y - (column + 1) as f64));
+    let mut sum = 0.0;
+    for (weight, values) in across.iter().zip(VANMARCKE.get(row..)?.first_chunk::<4>()?) {
+        let values = values.get(column..)?.first_chunk::<4>()?;
+        sum += weight
+            * (along[0] * values[0] + along[1] * values[1] + along[2] * values[2] + along[3] * values[3]);
+    }
+    Some(sum)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stats::log_spaced;
+
+    #[test]
+    fn the_table_follows_the_integral() {
+        for crossings in log_spaced(1.33, 15_000.0, 37) {
+            for bandwidth in log_spaced(0.035, 1.0, 19) {
+                let ratio = tabled_vanmarcke(crossings, bandwidth).unwrap()
+                    / integrated_vanmarcke(crossings, bandwidth);
+                assert!((ratio - 1.0).abs() < 1e-4, "{crossings}, {bandwidth}: {ratio}");
+            }
+        }
+        assert!(tabled_vanmarcke(1e6, 0.5).is_none() && tabled_vanmarcke(10.0, 0.001).is_none());
+    }
+
+    #[test]
+    fn a_pure_tone_has_rayleighs_mean_amplitude() {
+        assert!((integrated_vanmarcke(10.0, 1e-9) - FRAC_PI_2.sqrt()).abs() < 1e-6);
+    }
+}

@@ -1,0 +1,122 @@
+//! Expected peaks from a spectrum and a duration, with no time series.
+
+use std::sync::Arc;
+
+use super::moments::{MomentWeights, Moments};
+use super::peak_factor::{bandwidth, cartwright_longuet_higgins, vanmarcke};
+use super::rms_duration::RmsDuration;
+use crate::error::{Result, require};
+use crate::measure::Oscillators;
+use crate::model::{Distance, Model, PointSource, Spectra};
+use crate::scenario::{PeakFactor, Scenario};
+use crate::table::rounded;
+use crate::units::G_CM_S2;
+
+/// The mean peaks of a motion.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Peaks {
+    /// Peak ground acceleration.
+    pub pga_g: f64,
+    /// Peak ground velocity.
+    pub pgv_cm_s: f64,
+    /// Pseudo-spectral acceleration at each period.
+    pub psa_g: Vec<f64>,
+}
+
+/// A scenario and a set of oscillators, prepared once for any number of magnitudes and distances.
+///
+/// ```
+/// use larzeh::{Distance, Oscillators, RandomVibration, Scenario};
+///
+/// let oscillators = Oscillators::new(&[0.2, 1.0], 0.05)?;
+/// let model = RandomVibration::new(&Scenario::load("ahar")?, &oscillators);
+/// let near = model.peaks(6.5, Distance::Rupture(10.0))?;
+/// let far = model.peaks(6.5, Distance::Rupture(100.0))?;
+/// assert!(near.pga_g > 5.0 * far.pga_g && near.psa_g[0] > near.psa_g[1]);
+/// # Ok::<(), larzeh::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct RandomVibration {
+    spectra: Spectra,
+    oscillators: Oscillators,
+    peak_factor: PeakFactor,
+    weights: Arc<MomentWeights>,
+}
+
+fn uses_vanmarcke(peak_factor: PeakFactor) -> bool {
+    matches!(peak_factor, PeakFactor::BooreThompson2015Active | PeakFactor::BooreThompson2015Stable)
+}
+
+impl RandomVibration {
+    /// Spectra are taken up to the scenario's Nyquist frequency, as its time series are.
+    pub fn new(scenario: &Scenario, oscillators: &Oscillators) -> Self {
+        let peak_factor = scenario.simulation.peak_factor;
+        let weights =
+            MomentWeights::new(oscillators, scenario.simulation.nyquist_hz(), !uses_vanmarcke(peak_factor));
+        let spectra = Spectra::new(&scenario.model, &weights.frequencies_hz);
+        Self { spectra, oscillators: oscillators.clone(), peak_factor, weights: Arc::new(weights) }
+    }
+
+    /// The peaks for one moment magnitude and distance.
+    pub fn peaks(&self, magnitude: f64, distance: Distance) -> Result<Peaks> {
+        let source = self.model().point_source(magnitude, distance)?;
+        let peaks = self.peaks_of(&self.spectra.acceleration_cm_s(&source), &source);
+        require!(
+            (peaks.pga_g + peaks.pgv_cm_s + peaks.psa_g.iter().sum::<f64>()).is_finite(),
+            "at M {magnitude} and {} km the model leaves no motion that can be computed; check path.q",
+            distance.km()
+        );
+        Ok(peaks)
+    }
+
+    fn model(&self) -> &Model {
+        self.spectra.model()
+    }
+
+    /// The peaks of any acceleration spectrum given at the weights' frequencies.
+    fn peaks_of(&self, amplitudes_cm_s: &[f64], source: &PointSource) -> Peaks {
+        let moments = self.weights.moments(amplitudes_cm_s);
+        let (duration_s, damping) = (source.duration_s, self.oscillators.damping());
+        let factor = if uses_vanmarcke(self.peak_factor) { vanmarcke } else { cartwright_longuet_higgins };
+        let peak = |moments: Moments, ratio: f64| {
+            factor(moments, duration_s) * (moments[0] / (ratio * duration_s)).sqrt()
+        };
+        let rms_duration = RmsDuration::new(self.peak_factor, source);
+        let [pga_ratio, pgv_ratio] = rms_duration.ground_ratios();
+        let pga_g = pga_ratio * peak(moments[0], 1.0) / G_CM_S2;
+        let psa_g = |(&period_s, &moments): (&f64, &Moments)| match period_s {
+            0.0 => pga_g,
+            _ => {
+                peak(moments, rms_duration.ratio(period_s / duration_s, damping, bandwidth(moments)))
+                    / G_CM_S2
+            }
+        };
+        Peaks {
+            pga_g,
+            pgv_cm_s: pgv_ratio * peak(moments[1], 1.0),
+            psa_g: self.oscillators.periods_s().iter().zip(&moments[2..]).map(psa_g).collect(),
+        }
+    }
+
+    /// One line for each limit of the method that this case runs into.
+    pub(crate) fn warnings(&self, magnitude: f64, distance: Distance) -> Result<Vec<String>> {
+        let amplitudes = self.spectra.acceleration_cm_s(&self.model().point_source(magnitude, distance)?);
+        let frequencies_hz = &self.weights.frequencies_hz;
+        let energies: Vec<f64> = amplitudes.iter().zip(frequencies_hz).map(|(a, hz)| a * a * hz).collect();
+        let (last, largest) = (energies.len() - 1, energies.iter().copied().fold(0.0, f64::max));
+        let mut warnings = Vec::new();
+        if energies[last] > 0.1 * largest {
+            warnings.push(format!(
+                "the spectrum is cut off at {} Hz before it has decayed, so PGA and short periods depend on simulation.dt_s",
+                rounded(frequencies_hz[last], 4)
+            ));
+        }
+        if !(0.02..=0.1).contains(&self.oscillators.damping()) {
+            warnings.push(
+                "random vibration is calibrated at 5 % damping; far from that, trust time series more".into(),
+            );
+        }
+        Ok(warnings)
+    }
+}

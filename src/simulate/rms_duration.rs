@@ -1,0 +1,97 @@
+//! The duration over which an oscillator's energy is spread: longer than the shaking, as it rings on.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::LazyLock;
+
+use crate::model::PointSource;
+use crate::scenario::PeakFactor;
+use crate::stats::bracket;
+
+/// Boore & Thompson's coefficients on a grid of magnitude and distance.
+struct Grid {
+    magnitudes: Vec<f64>,
+    ln_distances: Vec<f64>,
+    /// c1 to c7 and the PGA and PGV ratios. Magnitude varies fastest.
+    rows: Vec<[f64; 9]>,
+}
+
+impl Grid {
+    fn parse(csv: &str) -> Self {
+        let mut grid = Self { magnitudes: Vec::new(), ln_distances: Vec::new(), rows: Vec::new() };
+        for line in csv.lines().skip(1) {
+            let values: Vec<f64> =
+                line.split(',').map(|value| value.parse().expect("the table holds numbers")).collect();
+            for (axis, value) in [(&mut grid.magnitudes, values[0]), (&mut grid.ln_distances, values[1].ln())]
+            {
+                if axis.last().is_none_or(|&last| value > last) {
+                    axis.push(value);
+                }
+            }
+            grid.rows.push(std::array::from_fn(|column| values[2 + column]));
+        }
+        grid
+    }
+
+    fn at(&self, source: &PointSource) -> [f64; 9] {
+        let (smaller, larger, by_magnitude) = bracket(&self.magnitudes, source.magnitude);
+        let (nearer, farther, by_distance) = bracket(&self.ln_distances, source.distance_km.ln());
+        let blend =
+            |a: [f64; 9], b: [f64; 9], share: f64| std::array::from_fn(|i| a[i] + share * (b[i] - a[i]));
+        let at_distance = |distance: usize| {
+            let rows = &self.rows[distance * self.magnitudes.len()..];
+            blend(rows[smaller], rows[larger], by_magnitude)
+        };
+        blend(at_distance(nearer), at_distance(farther), by_distance)
+    }
+}
+
+macro_rules! grid {
+    ($name:literal) => {{
+        static GRID: LazyLock<Grid> =
+            LazyLock::new(|| Grid::parse(include_str!(concat!("../../tables/", $name, ".csv"))));
+        &*GRID
+    }};
+}
+
+/// The ratio of an oscillator's duration to the shaking's, for one earthquake and distance.
+pub(super) enum RmsDuration {
+    BooreThompson([f64; 9]),
+    BooreJoyner1984,
+    LiuPezeshk1999,
+}
+
+impl RmsDuration {
+    pub(super) fn new(peak_factor: PeakFactor, source: &PointSource) -> Self {
+        let grid = match peak_factor {
+            PeakFactor::BooreJoyner1984 => return Self::BooreJoyner1984,
+            PeakFactor::LiuPezeshk1999 => return Self::LiuPezeshk1999,
+            PeakFactor::BooreThompson2015Active => grid!("bt15-active"),
+            PeakFactor::BooreThompson2015Stable => grid!("bt15-stable"),
+            PeakFactor::BooreThompson2012Active => grid!("bt12-active"),
+            PeakFactor::BooreThompson2012Stable => grid!("bt12-stable"),
+        };
+        Self::BooreThompson(grid.at(source))
+    }
+
+    /// The factors that bring PGA and PGV to the level of time series.
+    pub(super) fn ground_ratios(&self) -> [f64; 2] {
+        match self {
+            Self::BooreThompson([.., pga, pgv]) => [*pga, *pgv],
+            _ => [1.0; 2],
+        }
+    }
+
+    /// `eta` is the period over the duration of shaking.
+    pub(super) fn ratio(&self, eta: f64, damping: f64, bandwidth: f64) -> f64 {
+        let ringing = 1.0 / (2.0 * PI * damping);
+        match *self {
+            Self::BooreThompson([c1, c2, c3, c4, c5, c6, c7, ..]) => {
+                let power = |exponent: f64| if exponent == 2.0 { eta * eta } else { eta.powf(exponent) };
+                let level = c1 + c2 * (1.0 - power(c3)) / (1.0 + power(c3));
+                level * (1.0 + c4 * ringing * (eta / (1.0 + c5 * power(c6))).powf(c7))
+            }
+            Self::BooreJoyner1984 => 1.0 + ringing * eta / (1.0 + eta.powi(3) / 3.0),
+            Self::LiuPezeshk1999 => 1.0 + ringing * eta / (1.0 + eta.powi(2) * TAU.sqrt() * bandwidth),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! The command and the library, used from outside. One binary keeps linking short.
+
+mod bad_input;
+mod output;
+mod peers;
+mod simulate;
+mod support;

@@ -1,0 +1,87 @@
+//! Output folders: nothing is lost, and every run can be repeated.
+
+use crate::support::Sandbox;
+
+const JOB: &str = "simulate ahar -m 6.4 -r 30 --periods 0.2,1";
+
+#[test]
+fn earlier_results_go_only_with_force_and_other_files_stay() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{JOB} -n 5 -o deep/out"));
+    sandbox.write("deep/out/records/mine.txt", "keep");
+    sandbox.assert_refused(&format!("{JOB} -o deep/out"), "--force");
+    sandbox.assert_refused(&format!("{JOB} -o deep/out --force --damping 7"), "damping");
+    sandbox.run(&format!("{JOB} -n 1 -o deep/out --force"));
+    let names: Vec<String> = sandbox.files("deep/out/records").into_iter().map(|(name, _)| name).collect();
+    assert_eq!(names, ["00001.AT2", "mine.txt"]);
+    assert_eq!(sandbox.table("deep/out/measures.csv").rows.len(), 1);
+}
+
+#[test]
+fn a_replacement_that_fails_is_undone() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{JOB} -n 1 -o out"));
+    sandbox.write("out/records/00002.AT2/in-the-way", "");
+    let before = sandbox.files("out");
+    assert_eq!(sandbox.attempt(&format!("{JOB} -n 2 -o out --force")).status, 1);
+    assert!(sandbox.files("out") == before);
+}
+
+#[test]
+fn each_run_without_a_folder_gets_a_new_one() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{JOB} -n 1"));
+    assert!(sandbox.run(&format!("{JOB} -n 1")).stderr.contains("wrote ahar-m6.4-r30-2: "));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_run_leaves_earlier_results_as_they_were() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{JOB} -n 1 -o out"));
+    let before = sandbox.files(".");
+    let mut child =
+        sandbox.command(&format!("{JOB} -n 10000000 -o out --force")).stderr(Stdio::piped()).spawn().unwrap();
+    // The first line comes once the folder is open.
+    let mut stderr = BufReader::new(child.stderr.take().unwrap());
+    stderr.read_line(&mut String::new()).unwrap();
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+    assert!(sandbox.files(".") == before);
+}
+
+#[test]
+fn run_toml_repeats_the_run_without_the_scenario_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("mine.toml", "extends = 'bam-2003'\n[site]\nkappa_s = 0.02");
+    let jobs = [
+        "simulate mine.toml --rrup 12 -n 4 --seed 18446744073709551615 --format csv,sac --damping 2% --set source.stress_bar=90 --vs30 400",
+        "scenarios compare mine.toml ahar -m 5",
+    ];
+    for (index, job) in jobs.iter().enumerate() {
+        sandbox.run(&format!("{job} -o first{index}"));
+    }
+    std::fs::remove_file(sandbox.path("mine.toml")).unwrap();
+    for index in 0..jobs.len() {
+        sandbox.run(&format!("repeat first{index}/run.toml -o second{index}"));
+        assert!(sandbox.files(&format!("first{index}")) == sandbox.files(&format!("second{index}")));
+    }
+    assert!(sandbox.run("scenarios show first0/run.toml").stdout.contains("stress_bar = 90"));
+}
+
+#[test]
+fn a_hostile_name_stays_text() {
+    let sandbox = Sandbox::new();
+    sandbox.write("odd.toml", "extends = 'ahar'\nname = \"=<b>1+1\\n../x\"");
+    sandbox.run("simulate odd.toml -m 6.4 -r 30 -n 1");
+    let folder = "b-1-1-..-x-m6.4-r30";
+    assert!(!sandbox.read(&format!("{folder}/report.html")).contains("<b>"));
+    assert!(
+        sandbox.read(&format!("{folder}/records/00001.AT2")).lines().nth(3).unwrap().starts_with("NPTS=")
+    );
+    assert!(sandbox.run("scenarios compare odd.toml -o out").table().texts("model")[0].starts_with("'=<b>"));
+    assert!(!sandbox.read("out/report.html").contains("<b>"));
+}
