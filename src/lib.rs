@@ -26,6 +26,7 @@
 
 mod cli;
 mod error;
+mod fit;
 mod geo;
 mod measure;
 mod model;

@@ -93,7 +93,7 @@ impl Scale {
 }
 
 fn linear_ticks(low: f64, high: f64, room: f64) -> Vec<(f64, Option<String>)> {
-    let least = (high - low) / room.max(3.0);
+    let least = (high - low) / room.max(5.0);
     let decade = 10f64.powf(least.log10().floor());
     let step = [1.0, 2.0, 5.0]
         .map(|digit| digit * decade)
@@ -153,6 +153,6 @@ mod tests {
         assert_eq!(labels(Axis::log(""), &[10.0, 300.0], 8.0), "10 20 50 100 200");
         assert_eq!(labels(Axis::log(""), &[1e-6, 1e-3], 6.0), "10⁻⁶ 10⁻⁵ 10⁻⁴ 10⁻³");
         assert_eq!(labels(Axis::linear(""), &[-0.23, 0.21], 5.0), "−0.2 −0.1 0 0.1 0.2");
-        assert_eq!(labels(Axis::linear(""), &[f64::NAN], 3.0), "0 0.5 1");
+        assert_eq!(labels(Axis::linear(""), &[f64::NAN], 3.0), "0 0.2 0.4 0.6 0.8 1");
     }
 }

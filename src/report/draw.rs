@@ -20,7 +20,7 @@ const LEGEND_ROW: f64 = 21.0;
 const GRID: Colour = (226, 226, 226);
 
 fn text_width(text: &str) -> f64 {
-    0.55 * FONT_PIXELS * text.chars().count() as f64
+    0.52 * FONT_PIXELS * text.chars().count() as f64
 }
 
 /// Drawing in pixels. An SVG in memory cannot fail, so errors are dropped here.
@@ -197,7 +197,7 @@ fn legend<'a>(panels: &[Panel<'a>]) -> Vec<(&'a Series, Point)> {
         {
             continue;
         }
-        let width = 48.0 + text_width(label);
+        let width = 54.0 + text_width(label);
         if x + width > WIDTH && x > 60.0 {
             (x, y) = (60.0, y + LEGEND_ROW);
         }

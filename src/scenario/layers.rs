@@ -190,7 +190,7 @@ fn check_format(table: &Table) -> Result<()> {
     }
 }
 
-fn is_within(key: &str, outer: &str) -> bool {
+pub(super) fn is_within(key: &str, outer: &str) -> bool {
     key.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 

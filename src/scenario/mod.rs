@@ -1,6 +1,7 @@
 //! Scenarios: TOML files checked into a model, with what is known of their origin and limits.
 
 mod builtin;
+mod draft;
 mod layers;
 mod limits;
 mod parse_path;
@@ -14,6 +15,7 @@ mod smsim;
 use std::path::Path;
 
 pub(crate) use builtin::{PathModel, path_models};
+pub(crate) use draft::{Draft, fitted};
 use layers::Layers;
 pub(crate) use layers::parse_toml;
 pub(crate) use limits::DataRanges;
@@ -80,9 +82,11 @@ impl Scenario {
 
     /// The whole scenario as a file that needs no other.
     pub fn to_toml(&self) -> String {
-        toml_text(&self.document, &|key| {
-            self.assumed.iter().any(|assumed| assumed == key).then(|| "assumed".into())
-        })
+        toml_text(&self.document, &|key| self.assumption_remark(key))
+    }
+
+    fn assumption_remark(&self, key: &str) -> Option<String> {
+        self.assumed.iter().any(|assumed| assumed == key).then(|| "assumed".into())
     }
 
     /// The scenario's name.
