@@ -41,12 +41,14 @@ impl Case {
             hypocentre_km: [along, down],
             site_km: [north, east],
         } = self;
-        format!(
-            "benchmark\nN\n{magnitude} 80 1 0.043\n0 0\n0 90 {top_km}\nS\n{length_km} {width_km} {subfault_km} {subfault_km} 70\n\
-             0.8\n{along} {down} 1\n2\n10 10 0.005\n3.4 2.8\n1\n2\n1 -1\n60 -0.5\n0 157 0.61\n2\n0 0\n10 0.5\n0.05\n1 0.2 0.05\n\
-             0 8\n5\n100 0.1 100\n2\n-1 99\nrun\nflat.txt\nflat.txt\nflat.txt\n1 50\n2\n3\n2\n0 1 90 4 100\n309 {realisations}\n\
-             -1\nslip.txt\n1 3\nN\n{north} {east}\n"
-        )
+        let groups = format!(
+            "benchmark;N;{magnitude} 80 1 0.043;0 0;0 90 {top_km};S;\
+             {length_km} {width_km} {subfault_km} {subfault_km} 70;0.8;{along} {down} 1;2;10 10 0.005;3.4 2.8;\
+             1\n2\n1 -1\n60 -0.5;0 157 0.61;2\n0 0\n10 0.5\n0.05;1 0.2 0.05;0 8;5;100 0.1 100;2;-1 99;run;\
+             flat.txt;flat.txt;flat.txt;1 50;2;3;2;0 1 90 4 100;309 {realisations};-1;slip.txt;1 3;N;{north} {east}"
+        );
+        // It expects a comment line before each group.
+        groups.split(';').map(|group| format!("!\n{group}\n")).collect::<String>() + "!\nstop\n"
     }
 
     /// The time of one more realisation, which leaves out starting up and writing.
