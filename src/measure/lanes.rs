@@ -38,11 +38,12 @@ impl Recurrence {
         let radius = exponent.re.exp();
         let (half_sine, half_cosine) = (0.5 * exponent.im).sin_cos();
         let (sine, versine) = (2.0 * half_sine * half_cosine, 2.0 * half_sine * half_sine);
+        let stiffness = (1.0 - radius).powi(2) + 2.0 * radius * versine;
         Self {
             exponent,
-            retention: radius * radius,
-            stiffness: (1.0 - radius).powi(2) + 2.0 * radius * versine,
-            quadrature: [(1.0 - radius - versine) / sine, radius / sine],
+            retention: radius * radius - stiffness,
+            stiffness,
+            quadrature: [(1.0 / radius - 1.0 + versine) / sine, 1.0 / (radius * sine)],
             reach: 1.0 / (sine * (1.0 - radius)),
         }
     }
@@ -72,7 +73,7 @@ pub(super) struct Bank<S: Simd> {
 #[derive(Clone, Copy)]
 pub(super) struct State<S: Simd> {
     pub(super) u: Lanes<S>,
-    /// `u` less its value a step earlier.
+    /// What the next step adds to `u`.
     pub(super) change: Lanes<S>,
 }
 
@@ -103,8 +104,9 @@ impl<S: Simd> Bank<S> {
 
     #[inline(always)]
     pub(super) fn step(&self, state: &mut State<S>, input: f32) -> Lanes<S> {
-        state.change = self.restoring.mul_add(state.u, self.retention.mul_add(state.change, input));
-        state.u += state.change;
+        // Neither update waits for the other.
+        let change = self.retention.mul_add(state.change, self.restoring.mul_add(state.u, input));
+        *state = State { u: state.u + state.change, change };
         state.u
     }
 

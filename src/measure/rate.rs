@@ -56,32 +56,38 @@ impl Bands {
             let squared = ratio * ratio * BAND_RATIO;
             *response = energy / ((squared - 1.0) * (squared - 1.0) + squared * width);
             total += *response;
-            near_resonance += ratio.simd_gt(0.8).select(energy, zero);
+            near_resonance += (ratio.simd_gt(0.97) & ratio.simd_lt(1.03 / BAND_RATIO)).select(energy, zero);
         }
-        let total = total.reduce_sum();
-        let resonates = near_resonance.reduce_sum() > total * (0.04 * damping).powi(2);
-        let largest_step = if resonates { PI / 4.0 } else { PI / 2.0 };
+        let allowed = total.reduce_sum() * TOLERANCE.powi(2);
+        // At worst, all of that energy is a tone at the natural frequency.
+        let resonance = near_resonance.reduce_sum() / (2.0 * damping).powi(2);
 
         let mut step = 2f32.powi(1 - DOUBLINGS.start());
         for doublings in DOUBLINGS {
             step *= 0.5;
-            if natural * step > largest_step {
+            let natural = natural * step;
+            if natural > 0.5001 * PI {
                 continue;
             }
             let mut squared_error = zero;
             for (edges, response) in self.upper_edges.iter().zip(response) {
-                let theta = Lanes::from_slice(simd, edges) * step;
-                let (second, fourth) = (theta * theta, theta * theta * theta * theta);
-                // The errors of the recurrence, the parabola at the peak, and the midpoint filter.
-                let error =
-                    second * ((natural * step).powi(2) / 240.0) + fourth * 0.002 + fourth * fourth * 0.001;
-                let error = error.min(1.0).max(1e-5);
-                squared_error += response * error * error;
+                squared_error += response * squared_error_at(Lanes::from_slice(simd, edges) * step, natural);
             }
-            if squared_error.reduce_sum() <= total * TOLERANCE.powi(2) {
+            let at_resonance = resonance * squared_error_at(Lanes::splat(simd, natural), natural)[0];
+            if squared_error.reduce_sum() <= allowed && (natural <= 0.25 * PI || at_resonance <= allowed) {
                 return doublings;
             }
         }
         *DOUBLINGS.end()
     }
+}
+
+/// The squared relative error of the response to a tone. Both frequencies are in radians a step.
+#[inline(always)]
+fn squared_error_at<S: Simd>(tone: Lanes<S>, natural: f32) -> Lanes<S> {
+    let (second, fourth) = (tone * tone, tone * tone * tone * tone);
+    // The errors of the recurrence, the parabola at the peak, and the midpoint filter.
+    let error =
+        (second * (natural * natural / 240.0) + fourth * 0.002 + fourth * fourth * 0.001).min(1.0).max(1e-5);
+    error * error
 }
