@@ -2,7 +2,12 @@
 
 mod args;
 mod console;
+mod convert;
 mod folder;
+mod measure;
+mod process;
+mod records;
+mod response;
 mod run_file;
 mod scenarios;
 mod session;
@@ -37,6 +42,10 @@ enum Command {
     Simulate(simulate::Args),
     Spectrum(spectrum::Args),
     Scenarios(scenarios::Args),
+    Measure(measure::Args),
+    Response(response::Args),
+    Convert(convert::Args),
+    Process(process::Args),
     Repeat(run_file::Args),
 }
 
@@ -46,6 +55,10 @@ impl Command {
             Self::Simulate(args) => args.run(session),
             Self::Spectrum(args) => args.run(session),
             Self::Scenarios(args) => args.run(session),
+            Self::Measure(args) => args.run(session),
+            Self::Response(args) => args.run(session),
+            Self::Convert(args) => args.run(session),
+            Self::Process(args) => args.run(session),
             Self::Repeat(args) => args.run(session),
         }
     }

@@ -1,11 +1,28 @@
-//! Accelerograms and their files.
+//! Accelerograms and their files: reading, writing, measuring and processing.
 
+mod collection;
+mod correct;
+mod flatfile;
+mod measured;
+mod metadata;
+pub(crate) mod process;
+mod read;
+mod recording;
 mod sac_header;
 mod spectra;
 mod time;
 mod trace;
+mod travel;
+mod unit;
 mod write;
 
+pub(crate) use collection::{Collection, Rejection, Sources};
+pub(crate) use correct::Corners;
+pub(crate) use flatfile::{FlatRecord, Flatfile};
+pub(crate) use measured::{Measured, Motion, ResponseSpectrum};
+pub(crate) use metadata::Topic;
+pub(crate) use read::{InputFormat, ReadOptions};
 pub(crate) use spectra::{Direction, Extras, RecordSpectrum, Spectra};
 pub use trace::{Orientation, Quantity, Trace};
+pub(crate) use unit::MotionUnit;
 pub use write::OutputFormat;

@@ -8,6 +8,16 @@ pub(super) const DEPMIN: usize = 1;
 pub(super) const DEPMAX: usize = 2;
 pub(super) const B: usize = 5;
 pub(super) const E: usize = 6;
+pub(super) const O: usize = 7;
+/// The first arrival. `T0` to `T9` follow it, after one unused word.
+pub(super) const A: usize = 8;
+pub(super) const T0: usize = 10;
+/// The station's latitude; its longitude follows.
+pub(super) const STLA: usize = 31;
+/// The epicentre's latitude; its longitude follows.
+pub(super) const EVLA: usize = 35;
+pub(super) const EVDP: usize = 38;
+pub(super) const MAG: usize = 39;
 pub(super) const DEPMEN: usize = 56;
 pub(super) const CMPAZ: usize = 57;
 pub(super) const CMPINC: usize = 58;
@@ -24,6 +34,8 @@ pub(super) const LEVEN: usize = 105;
 pub(super) const KSTNM: usize = 110;
 pub(super) const KEVNM: usize = 112;
 pub(super) const KHOLE: usize = 116;
+/// The name of the phase at `A`. Those of `T0` to `T9` follow it.
+pub(super) const KA: usize = 120;
 /// Free for users; the unit of the samples is kept here.
 pub(super) const KUSER0: usize = 144;
 pub(super) const KCMPNM: usize = 150;
@@ -33,3 +45,5 @@ pub(super) const KNETWK: usize = 152;
 pub(super) const ITIME: i32 = 1;
 /// The value of `IDEP` that states no unit.
 pub(super) const IUNKN: i32 = 5;
+/// The values of `IDEP` for displacement, velocity and acceleration.
+pub(super) const GROUND_MOTION: [i32; 3] = [6, 7, 8];

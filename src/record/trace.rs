@@ -1,5 +1,8 @@
 //! One component of motion and what its file says about it.
 
+use super::metadata::{Event, Response};
+use crate::geo::Position;
+
 /// What the samples of a [`Trace`] measure.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -50,6 +53,68 @@ pub struct Trace {
     pub start_s: Option<f64>,
     /// One line of free text.
     pub description: String,
+    pub(crate) header: Header,
+}
+
+/// What else a file may say about a trace.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Header {
+    pub(crate) position: Option<Position>,
+    pub(crate) vs30_m_s: Option<f64>,
+    pub(crate) event: Option<Event>,
+    /// The P and S arrivals, after the first sample.
+    pub(crate) arrivals_s: [Option<f64>; 2],
+    pub(crate) response: Option<Response>,
+    /// The samples are ground motion, not counts, though in no stated unit.
+    pub(crate) is_corrected: bool,
+    pub(crate) is_downhole: bool,
+    /// Beyond this distance the network's instruments trigger only on unusually strong motion.
+    pub(crate) trigger_limit_km: Option<f64>,
+    /// What the user should know about how the samples were read.
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Orientation {
+    /// The direction that a component's name states, such as `HNZ`, `N-S`, `UP` or `090`.
+    pub(crate) fn named(name: &str) -> Self {
+        let name = name.trim().to_uppercase().replace(['-', ' '], "");
+        let name = name.trim_end_matches("DEG");
+        if let Some(azimuth_deg) = name.parse().ok().filter(|value| (0.0..=360.0).contains(value)) {
+            return Self::Horizontal(Some(azimuth_deg));
+        }
+        match name {
+            "V" | "Z" | "UP" | "UD" | "DN" | "DWN" | "DOWN" | "VER" | "VRT" | "VERT" | "VERTICAL" => {
+                Self::Vertical
+            }
+            "N" | "NS" | "NORTH" => Self::Horizontal(Some(0.0)),
+            "E" | "EW" | "EAST" => Self::Horizontal(Some(90.0)),
+            "S" | "SOUTH" => Self::Horizontal(Some(180.0)),
+            "W" | "WEST" => Self::Horizontal(Some(270.0)),
+            "H" | "H1" | "H2" | "L" | "T" | "R" | "LN" | "TR" | "FN" | "FP" => Self::Horizontal(None),
+            _ => match seed_code(name).map(|code| code.as_bytes()[2]) {
+                Some(b'Z') => Self::Vertical,
+                Some(b'N') => Self::Horizontal(Some(0.0)),
+                Some(b'E') => Self::Horizontal(Some(90.0)),
+                Some(b'1' | b'2' | b'R' | b'T') => Self::Horizontal(None),
+                _ => Self::Unknown,
+            },
+        }
+    }
+
+    /// From an azimuth and an angle below the horizontal. A tilted sensor has no usable direction.
+    pub(crate) fn from_angles(azimuth_deg: Option<f64>, dip_deg: f64) -> Self {
+        match dip_deg.abs() {
+            ..5.0 => Self::Horizontal(azimuth_deg),
+            85.0..95.0 => Self::Vertical,
+            _ => Self::Unknown,
+        }
+    }
+}
+
+/// The SEED channel code, such as `HNE`, that a component's name starts with.
+pub(crate) fn seed_code(name: &str) -> Option<&str> {
+    let is_code = |code: &&str| code.bytes().take(2).all(|byte| byte.is_ascii_uppercase());
+    name.get(..3).filter(is_code).filter(|_| name.bytes().skip(3).all(|byte| byte.is_ascii_digit()))
 }
 
 impl Trace {
@@ -66,6 +131,18 @@ impl Trace {
             orientation: Orientation::Unknown,
             start_s: None,
             description: String::new(),
+            header: Header::default(),
         }
+    }
+
+    /// The time from the first sample to the last.
+    pub(crate) fn duration_s(&self) -> f64 {
+        self.samples.len().saturating_sub(1) as f64 * self.dt_s
+    }
+
+    /// The codes that identify the channel, joined by dots.
+    pub(crate) fn label(&self) -> String {
+        let codes = [&self.network, &self.station, &self.location, &self.component].map(String::as_str);
+        codes.into_iter().filter(|code| !code.is_empty()).collect::<Vec<_>>().join(".")
     }
 }

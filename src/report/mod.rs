@@ -4,13 +4,18 @@ mod axis;
 mod compare;
 mod draw;
 mod marks;
+mod measurement;
 mod page;
 mod plot;
+mod processing;
 mod scenario;
 mod simulation;
+mod thumbnail;
 
 pub(crate) use axis::Axis;
 pub(crate) use compare::{Comparison, comparison_report};
+pub(crate) use measurement::{MOST_DRAWN, measurement_report, response_report};
 pub(crate) use page::Report;
 pub(crate) use plot::{BLACK, BLUE, Figure, GREY, ORANGE, Plot, Style, colour};
+pub(crate) use processing::processing_report;
 pub(crate) use simulation::{SimulationRun, simulation_report};

@@ -82,6 +82,19 @@ impl Report {
         self
     }
 
+    /// Adds rules for markup that [`Self::folded`] shows.
+    pub(super) fn style(&mut self, css: &str) -> &mut Self {
+        self.body += &format!("<style>\n{css}</style>\n");
+        self
+    }
+
+    /// A section that opens on a click. `html` is markup, in which text is already escaped.
+    pub(super) fn folded(&mut self, summary: &str, html: &str, is_open: bool) -> &mut Self {
+        let state = if is_open { " open" } else { "" };
+        self.body += &format!("<details{state}><summary>{}</summary>\n{html}</details>\n", escape(summary));
+        self
+    }
+
     /// The page and its figures, by their paths within an output folder.
     pub(crate) fn files(self) -> Vec<(String, String)> {
         let Self { title, body, figures } = self;

@@ -1,6 +1,10 @@
 //! Transforms, filters and smoothing of evenly sampled series.
 
 pub(crate) mod fft;
+mod filter;
 mod integrate;
+mod smooth;
 
+pub(crate) use filter::{Butterworth, differentiate, mean, remove_mean, taper};
 pub(crate) use integrate::integrate;
+pub(crate) use smooth::{Smoother, Smoothing};

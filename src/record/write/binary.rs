@@ -2,9 +2,11 @@
 
 use super::{Trace, Unit};
 use crate::error::{Result, require};
+use crate::geo::Position;
 use crate::record::Orientation;
 use crate::record::sac_header::*;
 use crate::record::time::calendar;
+use crate::record::trace::seed_code;
 
 /// Little-endian SAC, version 6. `IDEP` can only state nanometres, so `KUSER0` names the unit.
 pub(super) fn sac(trace: &Trace, unit: Unit) -> Result<Vec<u8>> {
@@ -17,6 +19,9 @@ pub(super) fn sac(trace: &Trace, unit: Unit) -> Result<Vec<u8>> {
         let fields = [time.year(), time.day_of_year(), clock[0], clock[1], clock[2], time.millisecond()];
         (NZYEAR..).zip(fields).for_each(|(word, value)| header.integer(word, value.into()));
         begin_s = f64::from(time.microsecond()) * 1e-6;
+        if let Some(origin_s) = trace.header.event.as_ref().and_then(|event| event.origin_s) {
+            header.real(O, origin_s - start_s + begin_s);
+        }
     }
     header.real(DELTA, trace.dt_s);
     header.real(B, begin_s);
@@ -50,6 +55,13 @@ impl SacHeader {
         self.text(KHOLE, &trace.location, 8);
         self.text(KCMPNM, &trace.component, 8);
         self.text(KNETWK, &trace.network, 8);
+        self.position(STLA, trace.header.position);
+        if let Some(event) = &trace.header.event {
+            self.text(KEVNM, &event.id, 16);
+            self.position(EVLA, event.epicentre);
+            self.real(EVDP, event.depth_km.unwrap_or(UNDEFINED.into()));
+            self.real(MAG, event.magnitude.unwrap_or(UNDEFINED.into()));
+        }
         match trace.orientation {
             Orientation::Vertical => [CMPAZ, CMPINC].into_iter().for_each(|word| self.real(word, 0.0)),
             Orientation::Horizontal(azimuth_deg) => {
@@ -57,6 +69,13 @@ impl SacHeader {
                 self.real(CMPINC, 90.0);
             }
             Orientation::Unknown => {}
+        }
+    }
+
+    fn position(&mut self, word: usize, position: Option<Position>) {
+        if let Some(Position { latitude, longitude }) = position {
+            self.real(word, latitude);
+            self.real(word + 1, longitude);
         }
     }
 
@@ -128,8 +147,8 @@ fn rate_fraction(dt_s: f64) -> Result<[i16; 2]> {
 /// The trace's own channel code, or an accelerometer's code for its direction.
 fn seed_channel(trace: &Trace) -> String {
     let name = &trace.component;
-    if name.len() == 3 && name.bytes().take(2).all(|byte| byte.is_ascii_uppercase()) {
-        return name.clone();
+    if let Some(code) = seed_code(name) {
+        return code.to_owned();
     }
     let direction = match trace.orientation {
         Orientation::Vertical => 'Z',

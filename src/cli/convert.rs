@@ -1,0 +1,95 @@
+//! `larzeh convert`
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use super::Session;
+use super::args::OutputArgs;
+use super::console::{warn, with_progress};
+use super::folder::safe_name;
+use super::records::{ReadArgs, folder_name};
+use crate::error::Result;
+use crate::record::{Collection, Motion, OutputFormat, Rejection};
+use crate::table::{Cell, Table};
+
+/// Write records in another format, as acceleration, a file a component
+#[derive(clap::Args)]
+#[command(before_help = "Example: larzeh convert 5520-1.V1 --highpass 0.1 --format at2 -o ahar")]
+pub(super) struct Args {
+    /// Files or folders of records, with any responses that they need
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Formats to write, separated by commas
+    #[arg(long, value_delimiter = ',', default_value = "at2", ignore_case = true)]
+    format: Vec<OutputFormat>,
+    #[command(flatten)]
+    read: ReadArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl Args {
+    pub(super) fn run(mut self, session: &mut Session) -> Result<()> {
+        self.format.sort_by_key(|format| format.extension());
+        self.format.dedup();
+        let folder = session.folder(&self.output, &folder_name(&self.paths, "converted"))?;
+        let mut collection = self.read.scan(&self.paths)?;
+        let names = file_names(&collection);
+        let write = |Motion { path, index, trace, .. }: Motion| {
+            let row = |format: &OutputFormat| {
+                let name = format!("{}.{}", names[&(path.to_owned(), index)], format.extension());
+                folder.write(&name, format.encode(&trace).map_err(|error| error.at(path.display()))?)?;
+                let texts = [name.as_str(), &trace.station, &trace.component].map(Cell::from);
+                Ok(texts
+                    .into_iter()
+                    .chain([
+                        trace.samples.len().into(),
+                        Cell::Exact(trace.dt_s),
+                        path.display().to_string().into(),
+                    ])
+                    .collect())
+            };
+            self.format.iter().map(row).collect::<Result<Vec<Vec<Cell>>>>()
+        };
+        let rows =
+            with_progress("files", |progress| collection.map_motions(self.read.corners(), progress, write))?;
+        warn(&collection.warnings());
+        if !collection.rejections.is_empty() {
+            folder.table("rejected.csv", &Rejection::table(&collection.rejections))?;
+        }
+        // An OpenSees file does not hold its time step, so the table gives it.
+        let mut table = Table::new(["file", "station", "component", "samples", "dt_s", "source"]);
+        table.rows = rows.concat();
+        session.finish(folder, Some(&table))
+    }
+}
+
+/// A name for each trace that no other has, even where letter case does not count.
+fn file_names(collection: &Collection) -> HashMap<(PathBuf, usize), String> {
+    let mut taken = HashSet::from(["rejected".to_owned()]);
+    let mut names = HashMap::new();
+    for entries in collection.entries.chunk_by(|a, b| a.file == b.file) {
+        let path: &Path = &collection.files[entries[0].file];
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let has_one_station = entries.iter().all(|entry| entry.trace.station == entries[0].trace.station);
+        for entry in entries {
+            let station = if has_one_station { "" } else { &entry.trace.station };
+            // K-NET tells its components apart by the extension.
+            let is_needed = entries.len() > 1
+                || path
+                    .extension()
+                    .is_some_and(|end| end.to_string_lossy().starts_with(&entry.trace.component));
+            let name = safe_name(&format!(
+                "{stem} {station} {}",
+                if is_needed { &entry.trace.component } else { "" }
+            ));
+            let mut candidates =
+                (1..).map(|number| if number == 1 { name.clone() } else { format!("{name}-{number}") });
+            names.insert(
+                (path.to_owned(), entry.index),
+                candidates.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default(),
+            );
+        }
+    }
+    names
+}

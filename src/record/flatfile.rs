@@ -1,0 +1,209 @@
+//! A flatfile of recordings: a row each, with RotD50 where there are two horizontals.
+
+use super::collection::{Collection, Rejection};
+use super::measured::{Pair, psa_g};
+use super::metadata::Event;
+use super::recording::Recording;
+use super::travel::Geometry;
+use super::{Corners, Orientation, Trace};
+use crate::error::Result;
+use crate::measure::{Measures, Oscillators, Rotated};
+use crate::progress::Progress;
+use crate::table::{Cell, Table};
+
+/// The horizontal motion of one recording. A single component has no second or rotated values.
+pub(crate) struct FlatRecord {
+    pub(crate) station: String,
+    pub(crate) event: Event,
+    pub(crate) geometry: Option<Geometry>,
+    file: String,
+    /// The first horizontal, without its samples.
+    first: Trace,
+    is_pair: bool,
+    pga_g: Rotated,
+    pgv_cm_s: Rotated,
+    /// NaN at periods that a filter or the instrument has removed.
+    psa_g: Vec<Rotated>,
+    vertical_g: Option<Vec<f64>>,
+}
+
+fn alone(peak: f64) -> Rotated {
+    Rotated { h1: peak, h2: f64::NAN, rotd50: f64::NAN, rotd100: f64::NAN }
+}
+
+impl FlatRecord {
+    /// `None` if there is no horizontal.
+    fn of(
+        recording: &Recording,
+        traces: Vec<Trace>,
+        lowest_hz: f64,
+        oscillators: &Oscillators,
+    ) -> Result<Option<Self>> {
+        let (verticals, horizontals): (Vec<Trace>, Vec<Trace>) =
+            traces.into_iter().partition(|trace| trace.orientation == Orientation::Vertical);
+        let (pga_g, pgv_cm_s, mut spectrum) = match &horizontals[..] {
+            [] => return Ok(None),
+            [only] => {
+                let measures = Measures::of(&only.samples, only.dt_s)?;
+                (
+                    alone(measures.pga_g),
+                    alone(measures.pgv_cm_s),
+                    psa_g(only, oscillators)?.into_iter().map(alone).collect(),
+                )
+            }
+            [first, second, ..] => {
+                let pair = Pair::new(first, second)?;
+                (pair.pga_g(), pair.pgv_cm_s(), pair.psa_g(oscillators)?)
+            }
+        };
+        let mut vertical_g = verticals.first().map(|trace| psa_g(trace, oscillators)).transpose()?;
+        for (index, _) in
+            oscillators.periods_s().iter().enumerate().filter(|(_, period_s)| *period_s * lowest_hz > 1.0)
+        {
+            spectrum[index] = alone(f64::NAN);
+            vertical_g.iter_mut().for_each(|psa_g| psa_g[index] = f64::NAN);
+        }
+        Ok(Some(Self {
+            station: recording.station.clone(),
+            event: recording.event.clone().unwrap_or_default(),
+            geometry: recording.geometry(),
+            file: recording.file.clone(),
+            first: recording.entries[0].trace.clone(),
+            is_pair: horizontals.len() > 1,
+            pga_g,
+            pgv_cm_s,
+            psa_g: spectrum,
+            vertical_g,
+        }))
+    }
+
+    fn typical(&self, peaks: &Rotated) -> f64 {
+        if self.is_pair { peaks.rotd50 } else { peaks.h1 }
+    }
+
+    /// PGA in g and PGV in cm/s.
+    pub(crate) fn peaks(&self) -> [f64; 2] {
+        [self.typical(&self.pga_g), self.typical(&self.pgv_cm_s)]
+    }
+
+    pub(crate) fn spectrum_g(&self) -> Vec<f64> {
+        self.psa_g.iter().map(|peaks| self.typical(peaks)).collect()
+    }
+
+    fn cells(&self, number: usize) -> Vec<Cell> {
+        let exact = |value: Option<f64>| value.map_or(Cell::Empty, Cell::Exact);
+        let (epicentre, site) = (self.event.epicentre, self.first.header.position);
+        let [pga_g, pgv_cm_s] = self.peaks();
+        vec![
+            number.into(),
+            self.event.id.as_str().into(),
+            self.station.as_str().into(),
+            self.event.magnitude.into(),
+            exact(epicentre.map(|place| place.latitude)),
+            exact(epicentre.map(|place| place.longitude)),
+            self.event.depth_km.into(),
+            exact(site.map(|place| place.latitude)),
+            exact(site.map(|place| place.longitude)),
+            self.geometry.map(|geometry| geometry.epicentral_km).into(),
+            self.geometry.map(|geometry| geometry.hypocentral_km).into(),
+            self.first.header.vs30_m_s.into(),
+            if self.is_pair { "rotd50" } else { "single" }.into(),
+            self.file.as_str().into(),
+            self.pga_g.rotd100.into(),
+            self.pgv_cm_s.rotd100.into(),
+            pga_g.into(),
+            pgv_cm_s.into(),
+        ]
+    }
+}
+
+const COLUMNS: &str = "record,event,station,magnitude,event_latitude,event_longitude,depth_km,station_latitude,\
+    station_longitude,repi_km,rhyp_km,vs30_m_s,horizontal,file,pga_rotd100_g,pgv_rotd100_cm_s,pga_g,pgv_cm_s";
+
+pub(crate) struct Flatfile {
+    pub(crate) periods_s: Vec<f64>,
+    pub(crate) records: Vec<FlatRecord>,
+    /// Recordings that could be read but not combined.
+    pub(crate) rejections: Vec<Rejection>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Flatfile {
+    pub(crate) fn of(
+        collection: &Collection,
+        corners: Corners,
+        oscillators: &Oscillators,
+        progress: Progress,
+    ) -> Result<Self> {
+        let recordings = collection.recordings();
+        let outcomes = collection.map_recordings(&recordings, progress, |recording, traces| {
+            let mut traces = traces.map_err(|rejection| recording.reject(rejection))?;
+            if traces[0].header.is_downhole {
+                return Err(
+                    recording.reject(Rejection::because("borehole", "the sensor is not at the surface"))
+                );
+            }
+            // A trace with no response is reported with the measures of each trace.
+            let lowest_hz = traces.iter_mut().try_fold(0.0, |lowest_hz, trace| {
+                collection.correct(trace, corners).map(|band_hz| band_hz[0].max(lowest_hz))
+            });
+            let Ok(lowest_hz) = lowest_hz else { return Ok(None) };
+            FlatRecord::of(recording, traces, lowest_hz, oscillators)
+                .map_err(|error| recording.reject(Rejection::because("mismatch", error)))
+        })?;
+        let rejections: Vec<Rejection> =
+            outcomes.iter().filter_map(|outcome| outcome.as_ref().err().cloned()).collect();
+        let mut warnings = collection.event_warnings(&recordings);
+        warnings.extend(rejections.first().map(|first| {
+            format!(
+                "the flatfile leaves out {} of the recordings, such as {}",
+                rejections.len(),
+                first.message()
+            )
+        }));
+        let records = outcomes.into_iter().flatten().flatten().collect();
+        Ok(Self { periods_s: oscillators.periods_s().to_vec(), records, rejections, warnings })
+    }
+
+    pub(crate) fn table(&self) -> Table {
+        let is_new = |&index: &usize| {
+            self.periods_s[index] > 0.0 && !self.periods_s[..index].contains(&self.periods_s[index])
+        };
+        let kept: Vec<usize> = (0..self.periods_s.len()).filter(is_new).collect();
+        let names = kept.iter().map(|&index| format!("psa_{}_g", Cell::from(self.periods_s[index]).text()));
+        let mut table = Table::new(COLUMNS.split(',').map(str::to_owned).chain(names));
+        for (record, number) in self.records.iter().zip(1..) {
+            let spectrum = kept.iter().map(|&index| record.typical(&record.psa_g[index]).into());
+            table.push(record.cells(number).into_iter().chain(spectrum));
+        }
+        table
+    }
+
+    /// Every component's spectrum, a row a period.
+    pub(crate) fn response_table(&self) -> Table {
+        let mut table = Table::new([
+            "record",
+            "event",
+            "station",
+            "period_s",
+            "h1_g",
+            "h2_g",
+            "rotd50_g",
+            "rotd100_g",
+            "vertical_g",
+        ]);
+        for (record, number) in self.records.iter().zip(1usize..) {
+            for (index, psa) in record.psa_g.iter().enumerate() {
+                let vertical_g = record.vertical_g.as_ref().map_or(f64::NAN, |psa_g| psa_g[index]);
+                let values = [self.periods_s[index], psa.h1, psa.h2, psa.rotd50, psa.rotd100, vertical_g]
+                    .map(Cell::from);
+                table.push(
+                    [number.into(), record.event.id.as_str().into(), record.station.as_str().into()]
+                        .into_iter()
+                        .chain(values),
+                );
+            }
+        }
+        table
+    }
+}

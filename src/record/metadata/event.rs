@@ -1,0 +1,88 @@
+//! Earthquakes and the arrival times of their waves.
+
+use crate::geo::Position;
+use crate::record::time::calendar;
+
+/// An earthquake, as far as one source describes it.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Event {
+    pub(crate) id: String,
+    pub(crate) origin_s: Option<f64>,
+    /// The origin time is given only to the minute.
+    pub(crate) is_time_rough: bool,
+    pub(crate) epicentre: Option<Position>,
+    pub(crate) depth_km: Option<f64>,
+    pub(crate) magnitude: Option<f64>,
+}
+
+impl Event {
+    /// An event that is named after its origin time, like `20120811T122316`.
+    pub(crate) fn at(
+        origin_s: f64,
+        epicentre: Option<Position>,
+        depth_km: Option<f64>,
+        magnitude: Option<f64>,
+    ) -> Self {
+        let id = calendar(origin_s).map_or(String::new(), |time| time.strftime("%Y%m%dT%H%M%S").to_string());
+        Self { id, origin_s: Some(origin_s), is_time_rough: false, epicentre, depth_km, magnitude }
+    }
+
+    /// The same event under another name, unless that is empty.
+    pub(crate) fn named(self, id: &str) -> Self {
+        if id.is_empty() { self } else { Self { id: id.to_owned(), ..self } }
+    }
+
+    /// Takes what this description lacks from another of the same earthquake.
+    pub(crate) fn complete_from(&mut self, other: &Self) {
+        if self.origin_s.is_none() {
+            (self.origin_s, self.is_time_rough) = (other.origin_s, other.is_time_rough);
+        }
+        self.epicentre = self.epicentre.or(other.epicentre);
+        self.depth_km = self.depth_km.or(other.depth_km);
+        self.magnitude = self.magnitude.or(other.magnitude);
+    }
+}
+
+/// What a pick marks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Phase {
+    P,
+    S,
+    /// The end of the S window.
+    End,
+}
+
+impl Phase {
+    /// Direct and head waves, with or without SAC's marks of onset, polarity and weight (`IPU0`).
+    pub(crate) fn named(label: &str) -> Option<Self> {
+        let label = label.trim().to_uppercase();
+        let name = label.strip_prefix(['I', 'E']).unwrap_or(&label);
+        let (wave, path) = name.split_at_checked(1)?;
+        let path = path.trim_end_matches(|mark: char| mark.is_ascii_digit() || "UDC+-_ ".contains(mark));
+        match (wave, path) {
+            ("P", "" | "G" | "N" | "B") => Some(Self::P),
+            ("S", "" | "G" | "N" | "B") | ("L", "G") => Some(Self::S),
+            _ => None,
+        }
+    }
+}
+
+/// A pick's time, in seconds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum PickTime {
+    Utc(f64),
+    AfterOrigin(f64),
+    /// After the record's first sample, for records without a clock.
+    InRecord(f64),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Pick {
+    /// The event's name; empty if the file has no such column.
+    pub(crate) event: String,
+    /// The name of the file, which may hold the event's name instead.
+    pub(crate) file: String,
+    pub(crate) station: String,
+    pub(crate) phase: Phase,
+    pub(crate) time: PickTime,
+}

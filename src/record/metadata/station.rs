@@ -1,0 +1,84 @@
+//! Stations and their channels.
+
+use super::{Metadata, Response};
+use crate::geo::Position;
+use crate::record::{Orientation, Trace};
+
+/// A row of a station table.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Site {
+    /// Empty for any network.
+    pub(crate) network: String,
+    pub(crate) station: String,
+    pub(crate) position: Option<Position>,
+    pub(crate) vs30_m_s: Option<f64>,
+}
+
+/// One channel during the time that its instrument stayed the same.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Channel {
+    /// Network, station, location and channel. An unknown code is `None`, and fits any.
+    pub(crate) codes: [Option<String>; 4],
+    pub(crate) start_s: Option<f64>,
+    pub(crate) end_s: Option<f64>,
+    pub(crate) position: Option<Position>,
+    pub(crate) orientation: Orientation,
+    /// The response, or why it cannot be used.
+    pub(crate) response: Result<Response, String>,
+}
+
+impl Channel {
+    fn recorded(&self, trace: &Trace) -> bool {
+        let codes = [&trace.network, &trace.station, &trace.location, &trace.component];
+        let fits = |index: usize| {
+            let (own, theirs) = (self.codes[index].as_deref(), codes[index]);
+            let is_same =
+                |own: &str| own.trim_matches(['-', ' ']).eq_ignore_ascii_case(theirs.trim_matches('-'));
+            own.is_none_or(is_same) || (index == 0 && theirs.is_empty())
+        };
+        let was_running = |time_s| {
+            self.start_s.is_none_or(|start| start <= time_s) && self.end_s.is_none_or(|end| time_s < end)
+        };
+        [1, 3, 2, 0].into_iter().all(fits) && trace.start_s.is_none_or(was_running)
+    }
+}
+
+/// Whether a name in a user's table means this station: `STA`, `NET.STA` or `NET.STA.LOC.CHA`.
+pub(crate) fn names_station(name: &str, trace: &Trace) -> bool {
+    let mut codes = name.split('.');
+    let is_in_network = codes
+        .next()
+        .is_some_and(|network| trace.network.is_empty() || network.eq_ignore_ascii_case(&trace.network));
+    name.eq_ignore_ascii_case(&trace.station)
+        || (is_in_network && codes.next().is_some_and(|station| station.eq_ignore_ascii_case(&trace.station)))
+}
+
+impl Metadata {
+    /// The entry for the channel that recorded a trace. One with a response is preferred.
+    pub(crate) fn channel_of(&self, trace: &Trace) -> Option<&Channel> {
+        let fitting = self.channels.iter().filter(|channel| channel.recorded(trace));
+        fitting.min_by_key(|channel| (channel.response.is_err(), channel.codes[1].is_none()))
+    }
+
+    /// Puts what is known of the station in place of what the trace's own header says.
+    pub(crate) fn locate(&self, trace: &mut Trace) {
+        if let Some(channel) = self.channel_of(trace) {
+            trace.header.position = channel.position.or(trace.header.position);
+            if channel.orientation != Orientation::Unknown {
+                trace.orientation = channel.orientation;
+            }
+        }
+        let is_in_network = |site: &Site| {
+            site.network.is_empty()
+                || trace.network.is_empty()
+                || site.network.eq_ignore_ascii_case(&trace.network)
+        };
+        let sites: Vec<&Site> = self
+            .sites
+            .iter()
+            .filter(|site| names_station(&site.station, trace) && is_in_network(site))
+            .collect();
+        trace.header.position = sites.iter().find_map(|site| site.position).or(trace.header.position);
+        trace.header.vs30_m_s = sites.iter().find_map(|site| site.vs30_m_s).or(trace.header.vs30_m_s);
+    }
+}

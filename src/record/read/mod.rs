@@ -1,0 +1,163 @@
+//! Records from the files that networks hand out. Each parser takes bytes or text and opens nothing.
+
+mod afad;
+mod bhrc;
+mod cosmos;
+mod csmip;
+mod esm;
+mod knet;
+mod lines;
+mod miniseed;
+mod peer;
+mod plain;
+mod sac;
+mod smc;
+mod steim;
+#[cfg(test)]
+mod tests;
+mod timeseries;
+
+use std::path::Path;
+
+pub(super) use plain::could_be_record;
+
+use super::Trace;
+use super::unit::MotionUnit;
+use crate::error::{Result, bad_input, require};
+use crate::table::{decode_text, read_bytes};
+
+/// The most samples in one file: a day of three components at 200 a second is just under it.
+const MAX_SAMPLES: usize = 52_000_000;
+
+/// A file format that holds records.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum InputFormat {
+    Bhrc,
+    At2,
+    Esm,
+    Afad,
+    Knet,
+    Cosmos,
+    Csmip,
+    Smc,
+    Sac,
+    Mseed,
+    Slist,
+    Plain,
+}
+
+/// What the user says about files that do not say it themselves.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct ReadOptions {
+    pub(crate) format: Option<InputFormat>,
+    pub(crate) dt_s: Option<f64>,
+    pub(crate) unit: Option<MotionUnit>,
+}
+
+/// The first lines of a file, if it is text.
+pub(super) fn opening(bytes: &[u8]) -> Option<String> {
+    let head = &bytes[..bytes.len().min(8192)];
+    // A cut inside a UTF-8 character would look like a legacy code page.
+    let whole = std::str::from_utf8(head).err().filter(|cut| cut.error_len().is_none());
+    decode_text(&head[..whole.map_or(head.len(), |cut| cut.valid_up_to() & !1)]).ok()
+}
+
+impl InputFormat {
+    /// The format that a file's first bytes announce. Plain columns announce nothing.
+    pub(crate) fn recognise(bytes: &[u8]) -> Option<Self> {
+        if miniseed::recognises(bytes) {
+            return Some(Self::Mseed);
+        }
+        if sac::recognises(bytes) {
+            return Some(Self::Sac);
+        }
+        let head = opening(bytes)?.to_uppercase();
+        let lines: Vec<&str> = head.trim_start().lines().map(str::trim).collect();
+        let first = lines.first()?;
+        let has = |start: &str| lines.iter().any(|line| line.starts_with(start));
+        let signs = [
+            (Self::Bhrc, first.starts_with("* VOL") || (has("COMP ") && has("NO. OF POINTS"))),
+            (Self::Esm, has("NDATA:") && has("SAMPLING_INTERVAL_S:")),
+            (Self::Afad, first.starts_with("STRONG GROUND MOTION RECORDS OF TURK")),
+            (Self::Knet, first.starts_with("ORIGIN TIME") && has("STATION CODE")),
+            (Self::Cosmos, first.contains("(FORMAT V")),
+            (Self::Smc, smc::recognises(first)),
+            (Self::Csmip, csmip::recognises(first)),
+            (Self::Slist, first.starts_with("TIMESERIES ")),
+            (Self::At2, lines.iter().take(10).any(|line| peer::is_size_line(line))),
+            (Self::Sac, sac::recognises_text(&lines)),
+        ];
+        signs.into_iter().find(|&(_, matches)| matches).map(|(format, _)| format)
+    }
+}
+
+/// The traces in the bytes of a file. `path` is for messages, and names a station that has no name.
+pub(crate) fn parse(bytes: &[u8], path: &Path, options: &ReadOptions) -> Result<Vec<Trace>> {
+    let file = path.display().to_string();
+    let text = |parse: fn(&str) -> Result<Vec<Trace>>| parse(&decode_text(bytes)?);
+    let traces = match options.format.or_else(|| InputFormat::recognise(bytes)).unwrap_or(InputFormat::Plain)
+    {
+        InputFormat::Bhrc => text(bhrc::parse),
+        InputFormat::At2 => text(peer::parse),
+        InputFormat::Esm => text(esm::parse),
+        InputFormat::Afad => text(afad::parse),
+        InputFormat::Knet => text(knet::parse),
+        InputFormat::Cosmos => text(cosmos::parse),
+        InputFormat::Csmip => text(csmip::parse),
+        InputFormat::Smc => text(smc::parse),
+        InputFormat::Slist => text(timeseries::parse),
+        InputFormat::Sac => sac::parse(bytes),
+        InputFormat::Mseed => miniseed::parse(bytes),
+        InputFormat::Plain => Ok(plain::parse(bytes, &file, options.dt_s)?),
+    };
+    let mut traces = traces.map_err(|error| error.at(&file))?;
+    require!(!traces.is_empty(), "{file}: the file holds no samples");
+    for trace in &mut traces {
+        check(trace).map_err(|error| error.at(&file))?;
+        if trace.station.is_empty() {
+            trace.station = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        }
+    }
+    Ok(traces)
+}
+
+fn check(trace: &Trace) -> Result<()> {
+    require!(
+        (1e-6..=1e4).contains(&trace.dt_s),
+        "the time step is {} s; it must be 1e-6 to 10000 s",
+        trace.dt_s
+    );
+    require!(trace.samples.len() > 1, "a record needs at least two samples");
+    let wild = trace.samples.iter().position(|sample| sample.is_nan() || sample.abs() > 1e30);
+    wild.map_or(Ok(()), |index| Err(bad_input!("sample {} is not a usable number", index + 1)))
+}
+
+impl Trace {
+    /// The traces in a file, whose format is recognised by its content.
+    ///
+    /// Samples in a stated unit are converted to centimetres and seconds. Counts stay as they are,
+    /// with [`Quantity::Unknown`](super::Quantity::Unknown). A gap starts a new trace.
+    pub fn read(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        parse(&read_bytes(path.as_ref())?, path.as_ref(), &ReadOptions::default())
+    }
+
+    fn in_unit(samples: Vec<f64>, dt_s: f64, unit: MotionUnit) -> Self {
+        let mut trace = Self::acceleration(samples, snapped(dt_s));
+        trace.assume_unit(unit);
+        trace
+    }
+
+    /// Takes the samples to be in this unit, and converts them.
+    pub(super) fn assume_unit(&mut self, unit: MotionUnit) {
+        if unit.scale != 1.0 {
+            self.samples.iter_mut().for_each(|sample| *sample *= unit.scale);
+        }
+        self.quantity = unit.quantity;
+    }
+}
+
+/// The round time step or rate that a value in single precision stands for.
+fn snapped(dt_s: f64) -> f64 {
+    let round = [1.0 / (1.0 / dt_s).round(), (dt_s * 1e5).round() / 1e5];
+    round.into_iter().find(|round| (round / dt_s - 1.0).abs() < 2e-7).unwrap_or(dt_s)
+}

@@ -1,0 +1,54 @@
+//! The SMC format of the US Geological Survey. Header values are numbered from 1, as in its manual.
+
+use super::lines::Lines;
+use crate::error::Result;
+use crate::geo::Position;
+use crate::record::metadata::Event;
+use crate::record::time::{instant, ordinal_instant};
+use crate::record::unit::MotionUnit;
+use crate::record::{Orientation, Quantity, Trace};
+
+const KINDS: [(&str, Quantity); 4] = [
+    ("1 UNCORRECTED ACCELEROGRAM", Quantity::Acceleration),
+    ("2 CORRECTED ACCELEROGRAM", Quantity::Acceleration),
+    ("3 VELOCITY", Quantity::Velocity),
+    ("4 DISPLACEMENT", Quantity::Displacement),
+];
+
+pub(super) fn recognises(first_line: &str) -> bool {
+    KINDS.iter().any(|(title, _)| first_line.starts_with(title))
+}
+
+pub(super) fn parse(text: &str) -> Result<Vec<Trace>> {
+    let mut lines = Lines::new(text);
+    lines.skip_to(|line| !line.text.trim().is_empty());
+    let heading = lines.heading(11)?;
+    let kind = KINDS.iter().find(|(title, _)| heading.0[0].after(title).is_some());
+    let &(_, quantity) = kind.ok_or_else(|| heading.0[0].error("this is not an SMC time series"))?;
+    let (integers, reals) = (lines.values(48, Some(10))?, lines.values(50, Some(15))?);
+    let integer = |number: usize| Some(integers[number - 1]).filter(|&value| value != -32768.0);
+    let real = |number: usize| Some(reals[number - 1]).filter(|&value| value < 1e38);
+    let position = |number| Position::new(real(number)?, real(number + 1)?).ok();
+    let count = heading.last().checked_count(integers[16])?;
+    let uneven =
+        || heading.last().error("the samples are unevenly spaced; give the corrected (volume 2) file");
+    let dt_s = 1.0 / real(2).ok_or_else(uneven)?;
+    lines.skip_to(|line| !line.text.starts_with('|'));
+    let mut trace =
+        Trace::in_unit(lines.samples(count, Some(10))?, dt_s, MotionUnit { quantity, scale: 1.0 });
+    trace.station = heading.0[5].after("station").unwrap_or_default().before("component").text.into();
+    trace.component = heading.0[5].after("component").unwrap_or_default().text.to_uppercase();
+    let from_up = integer(13).map(|angle| Orientation::from_angles(integer(14), angle - 90.0));
+    trace.orientation = from_up.unwrap_or(Orientation::named(&trace.component));
+    trace.description = heading.0[3].text.trim().into();
+    let second = integer(6).map(|second| second + integer(7).unwrap_or(0.0) / 1000.0);
+    trace.start_s = second
+        .and_then(|second| ordinal_instant([integers[1], integers[2], integers[3], integers[4], second]));
+    trace.header.position = position(11);
+    if let [year, month, day, clock, ..] = heading.0[3].numbers().collect::<Vec<_>>()[..] {
+        let origin_s = instant(&[year, month, day, (clock / 100.0).floor(), clock % 100.0, 0.0]);
+        let event = |origin_s| Event::at(origin_s, position(3), real(5), real(6).or(real(8)).or(real(7)));
+        trace.header.event = origin_s.map(|origin_s| Event { is_time_rough: true, ..event(origin_s) });
+    }
+    Ok(vec![trace])
+}
