@@ -3,11 +3,12 @@
 //! `cargo bench -- NAME…` runs only the named groups.
 
 mod exsim;
+mod records;
 mod simulate;
 mod timing;
 
 fn main() {
-    let groups: &[(&str, fn())] = &[("simulate", simulate::kernels), ("scaling", simulate::scaling)];
+    let groups: &[(&str, fn())] = &[("simulate", simulate::kernels), ("scaling", simulate::scaling), ("records", records::all)];
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     println!("| Work | larzeh | Peer | Ratio |\n|---|---|---|---|");

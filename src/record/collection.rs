@@ -174,6 +174,7 @@ impl Collection {
                 ));
             }
         }
+warnings.dedup();
         at_most(10, warnings)
     }
 }
@@ -222,7 +223,8 @@ fn walk(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
         Ok(paths) => paths,
         Err(cause) if depth == 0 => return Err(Error::unreadable(folder, cause)),
         // It is then listed among the unreadable files.
-        Err(_) => return Ok(files.push(folder.to_owned())),
+        Err(_) => {files.push(folder.to_owned());
+return Ok(());}
     };
     paths.sort();
     for path in paths

@@ -3,7 +3,7 @@
 use super::collection::Collection;
 use super::metadata::PASSED_SHARE;
 use super::{Quantity, Trace};
-use crate::error::{Result, bad_input, require};
+use crate::error::{Error, Result, bad_input, require};
 use crate::signal::{Butterworth, differentiate, remove_mean, taper};
 
 /// The corners of an optional zero-phase Butterworth filter.
@@ -14,6 +14,12 @@ pub(crate) struct Corners {
 }
 
 impl Corners {
+    /// As a file's header states them, where zero means none.
+    pub(super) fn stated(highpass_hz: Option<f64>, lowpass_hz: Option<f64>) -> Self {
+        let [highpass_hz, lowpass_hz] = [highpass_hz, lowpass_hz].map(|corner| corner.filter(|hz| hz.is_normal() && *hz > 0.0));
+        Self { highpass_hz, lowpass_hz }
+    }
+
     /// Refuses corners that do not suit every record, before any work starts.
     pub(crate) fn check(self, collection: &Collection) -> Result<()> {
         collection.entries.iter().try_for_each(|entry| {
@@ -90,11 +96,11 @@ impl Collection {
         };
         (0..derivatives).for_each(|_| trace.samples = differentiate(&trace.samples, trace.dt_s));
         trace.quantity = Quantity::Acceleration;
-        Ok([0.0, PASSED_SHARE * 0.5 / trace.dt_s])
+        Ok(trace.header.passed.narrow([0.0, PASSED_SHARE * 0.5 / trace.dt_s]))
     }
 }
 
-fn without_unit(trace: &Trace, fault: Option<&String>) -> crate::Error {
+fn without_unit(trace: &Trace, fault: Option<&String>) -> Error {
     let label = trace.label();
     match fault {
         Some(fault) => bad_input!("the response of {label} cannot be used: {fault}"),

@@ -1,5 +1,6 @@
 //! One component of motion and what its file says about it.
 
+use super::Corners;
 use super::metadata::{Event, Response};
 use crate::geo::Position;
 
@@ -67,6 +68,8 @@ pub(crate) struct Header {
     pub(crate) response: Option<Response>,
     /// The samples are ground motion, not counts, though in no stated unit.
     pub(crate) is_corrected: bool,
+    /// The corners of the sensor, or of the filters that the samples have been through.
+    pub(crate) passed: Corners,
     pub(crate) is_downhole: bool,
     /// Beyond this distance the network's instruments trigger only on unusually strong motion.
     pub(crate) trigger_limit_km: Option<f64>,

@@ -3,5 +3,7 @@
 mod bad_input;
 mod output;
 mod peers;
+mod process;
+mod records;
 mod simulate;
 mod support;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Settings;
-use super::screen::{clipping, quantum};
+use super::screen::{clipping, quantum, swing};
 use crate::record::collection::{Collection, Rejection};
 use crate::record::{Orientation, Quantity, Trace};
 use crate::signal::{mean, remove_mean};
@@ -34,10 +34,12 @@ impl Motion {
         first_s: Option<f64>,
         settings: &Settings,
     ) -> Result<Self, Rejection> {
-        let is_dead = |trace: &Trace| trace.samples.iter().all(|&sample| sample == trace.samples[0]);
+        // The components of one sensor never differ fifty-fold, unless one is stuck.
+let liveliest = traces.iter().map(swing).fold(0.0, f64::max);
+let is_dead = |trace: &Trace| swing(trace) <= liveliest / 50.0;
         let mut notes: Vec<String> = traces
             .extract_if(.., |trace| is_dead(trace))
-            .map(|trace| format!("{} is dead", trace.label()))
+            .map(|trace| format!("{} is dead, and left out", trace.label()))
             .collect();
         let dt_s = traces.first().ok_or_else(|| Rejection::because("dead", "the samples never change"))?.dt_s;
         if traces.iter().any(|trace| (trace.dt_s / dt_s - 1.0).abs() > 1e-5) {

@@ -3,6 +3,7 @@
 use super::arrivals::{Arrival, GivenPicks};
 use super::motion::Motion;
 use super::picker::Picker;
+use super::screen::extremes;
 use super::spectrum::{Analyser, Observed};
 use super::window::{Windows, before_event_s};
 use super::{Outcome, Settings};
@@ -57,16 +58,16 @@ impl Outline {
     fn of(component: &str, samples: &[f64]) -> Self {
         let peak = peak_of(samples);
         let stretches = Self::STRETCHES.min(samples.len());
-        let extremes = |index: usize| {
+        let reach = |index: usize| {
             let stretch =
                 &samples[index * samples.len() / stretches..(index + 1) * samples.len() / stretches];
-            [f64::min, f64::max]
-                .map(|pick| (100.0 * stretch.iter().copied().fold(stretch[0], pick) / peak).round() as i8)
+let (least, most) = extremes(stretch);
+[least, most].map(|value| (100.0 * value / peak).round() as i8)
         };
         Self {
             component: component.into(),
             peak_g: peak / G_CM_S2,
-            extremes: (0..stretches).map(extremes).collect(),
+            extremes: (0..stretches).map(reach).collect(),
         }
     }
 }

@@ -15,6 +15,16 @@ pub(super) fn quantum(samples: &[f64]) -> f64 {
     if repeats >= 20 { least } else { 0.0 }
 }
 
+pub(super) fn extremes(samples: &[f64]) -> (f64, f64) {
+    samples.iter().fold((f64::MAX, f64::MIN), |(least, most), &sample| (least.min(sample), most.max(sample)))
+}
+
+/// From the least sample to the greatest.
+pub(super) fn swing(trace: &Trace) -> f64 {
+    let (least, most) = extremes(&trace.samples);
+    most - least
+}
+
 /// Why a trace counts as clipped, if it does.
 pub(super) fn clipping(trace: &Trace) -> Option<String> {
     let samples = &trace.samples;
@@ -27,9 +37,7 @@ pub(super) fn clipping(trace: &Trace) -> Option<String> {
             rounded(100.0 * peak / FULL_SCALE_COUNTS, 3)
         ));
     }
-    let (least, most) = samples
-        .iter()
-        .fold((f64::MAX, f64::MIN), |(least, most), &sample| (least.min(sample), most.max(sample)));
+    let (least, most) = extremes(samples);
     let tolerance = 5e-4 * (most - least);
     let is_flat_at = |limit: f64| {
         let is_at = |sample: &f64| (sample - limit).abs() <= tolerance;

@@ -42,7 +42,7 @@ impl Windows {
     ) -> Self {
         let (record_s, s_s) = (motion.duration_s(), s.time_s);
         let energy = Energy::of(motion.shear(), None);
-        let coda_end_s = (s_s + geometry.coda_s()).min(record_s);
+        let coda_end_s = coda_end_s(&energy, s_s, geometry).min(record_s);
         let quiet_s = before_event_s(p, geometry);
         let noise_energy = quiet_s.map_or(0.0, |[from_s, to_s]| energy.power(from_s, to_s)) / motion.dt_s;
         let since_s = |time_s: f64| energy.between(s_s, time_s) - noise_energy * (time_s - s_s);
@@ -76,6 +76,21 @@ impl Windows {
             fault: fault(&energy, motion, s, end_s, geometry),
         }
     }
+}
+
+/// The usual length of the coda, or less if the motion dies down and another earthquake follows.
+fn coda_end_s(energy: &Energy, s_s: f64, geometry: Geometry) -> f64 {
+    let (settled_s, usual_s) = (s_s + 2.0 + 2.0 * geometry.shaking_s(), s_s + geometry.coda_s());
+    let power = |time_s: f64| energy.power(time_s - 1.0, time_s + 1.0);
+    let mut lull = (usual_s, 0.05 * power(energy.peak_s(s_s, settled_s, 2.0)));
+    for time_s in energy.times_s(settled_s, usual_s) {
+        match power(time_s) {
+            now if now < lull.1 => lull = (time_s, now),
+            now if now > 10.0 * lull.1 && lull.0 < time_s => return lull.0,
+            _ => {}
+        }
+    }
+    usual_s
 }
 
 fn fault(energy: &Energy, motion: &Motion, s: Arrival, end_s: f64, geometry: Geometry) -> Option<Rejection> {

@@ -4,7 +4,7 @@ use super::lines::{Heading, Line, Lines};
 use crate::error::Result;
 use crate::record::metadata::Event;
 use crate::record::time::{instant, time_fields};
-use crate::record::{Orientation, Trace};
+use crate::record::{Corners, Orientation, Trace};
 
 /// Where the Ahar study (Samaei et al., 2016) found that only the stronger records had triggered.
 const TRIGGER_LIMIT_KM: f64 = 180.0;
@@ -45,6 +45,7 @@ fn component(lines: &mut Lines) -> Result<Trace> {
         other => Orientation::named(other),
     };
     trace.description = format!("BHRC {}", heading.text("FILE"));
+trace.header.passed = Corners::stated(None, heading.number("INSTR PERIOD").map(f64::recip));
     trace.header.event = event(&heading);
     trace.header.trigger_limit_km = Some(TRIGGER_LIMIT_KM);
     Ok(trace)

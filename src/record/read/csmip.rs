@@ -4,7 +4,7 @@ use super::lines::{Heading, Line, Lines};
 use crate::error::Result;
 use crate::record::metadata::Event;
 use crate::record::time::{instant, time_fields};
-use crate::record::{Orientation, Trace};
+use crate::record::{Corners, Orientation, Trace};
 
 pub(super) fn recognises(first_line: &str) -> bool {
     let starts = ["UNCORRECTED ACCELEROGRAM", "CORRECTED ACCELEROGRAM", "RESPONSE AND FOURIER"];
@@ -49,8 +49,19 @@ fn channel(lines: &mut Lines) -> Result<Trace> {
         channel.and_then(|line| line.after(":")).map_or("", |rest| rest.before(" ").text).to_uppercase();
     trace.orientation = Orientation::named(&trace.component);
     trace.start_s = heading.find("Start time").or(heading.find("Trigger time")).and_then(time);
+trace.header.passed = corners(&heading);
     trace.header.event = event(&heading);
     Ok(trace)
+}
+
+/// Volume 2 gives two corners, or two ramps of which the inner ends count. Volume 1 is as the sensor left it.
+fn corners(heading: &Heading) -> Corners {
+    let line = heading.find("bandpass filtered").and_then(|line| line.after(" at")).unwrap_or_default();
+    let numbers: Vec<f64> = line.text.split(['-', ' ']).filter_map(|word| word.parse().ok()).collect();
+    match numbers[..] {
+        [low_hz, high_hz] | [_, low_hz, high_hz, _] => Corners::stated(Some(low_hz), Some(high_hz)),
+        _ => Corners::stated(None, heading.number("Instr Period").map(f64::recip)),
+    }
 }
 
 /// Like `05/02/83, 16:42:48.2 PDT`.

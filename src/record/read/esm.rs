@@ -4,7 +4,7 @@ use super::lines::{Heading, Lines};
 use crate::error::Result;
 use crate::record::metadata::Event;
 use crate::record::time::{instant, time_fields};
-use crate::record::{Orientation, Trace};
+use crate::record::{Corners, Orientation, Trace};
 
 pub(super) fn parse(text: &str) -> Result<Vec<Trace>> {
     let mut lines = Lines::new(text);
@@ -28,6 +28,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Trace>> {
     trace.header.position = heading.position("STATION_LATITUDE_DEGREE:", "STATION_LONGITUDE_DEGREE:");
     trace.header.vs30_m_s = heading.number("VS30_M/S:").filter(|&vs30| vs30 > 0.0);
     trace.header.is_downhole = heading.number("SENSOR_DEPTH_M:").is_some_and(|depth| depth > 20.0);
+trace.header.passed = Corners::stated(heading.number("LOW_CUT_FREQUENCY_HZ:"), heading.number("HIGH_CUT_FREQUENCY_HZ:"));
     trace.header.event = event(&heading);
     Ok(vec![trace])
 }

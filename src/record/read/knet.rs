@@ -5,12 +5,14 @@ use crate::error::Result;
 use crate::record::metadata::Event;
 use crate::record::time::{instant, time_fields};
 use crate::record::unit::MotionUnit;
-use crate::record::{Orientation, Trace};
+use crate::record::{Corners, Orientation, Trace};
 use crate::signal::remove_mean;
 
 const JAPAN_AHEAD_S: f64 = 9.0 * 3600.0;
 /// `Record Time` is the trigger; the samples start this much earlier.
 const PRE_TRIGGER_S: f64 = 15.0;
+/// The low-pass corner that the networks' recorders share.
+const RECORDER_CORNER_HZ: f64 = 30.0;
 
 pub(super) fn parse(text: &str) -> Result<Vec<Trace>> {
     let mut lines = Lines::new(text);
@@ -35,6 +37,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Trace>> {
     (trace.network, trace.station) = ("BO".into(), heading.text("Station Code"));
     let time = |label| Some(instant(&time_fields(heading.find(label)?.text))? - JAPAN_AHEAD_S);
     trace.start_s = time("Record Time").map(|trigger_s| trigger_s - PRE_TRIGGER_S);
+trace.header.passed = Corners::stated(None, Some(RECORDER_CORNER_HZ));
     trace.header.position = heading.position("Station Lat.", "Station Long.");
     let (depth_km, magnitude) = (heading.number("Depth. (km)"), heading.number("Mag."));
     trace.header.event = time("Origin Time").map(|origin_s| Event {

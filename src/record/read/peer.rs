@@ -4,7 +4,7 @@ use super::lines::{Heading, Line, Lines};
 use crate::error::Result;
 use crate::record::metadata::Event;
 use crate::record::unit::MotionUnit;
-use crate::record::{Orientation, Trace};
+use crate::record::{Corners, Orientation, Trace};
 
 pub(super) fn is_size_line(text: &str) -> bool {
     let text = text.to_uppercase();
@@ -23,6 +23,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Trace>> {
         }
     };
     let mut trace = Trace::in_unit(lines.samples(count, None)?, dt_s, unit(&heading));
+trace.header.passed = Corners::stated(heading.number("HP="), heading.number("LP="));
     trace.header.is_corrected = true;
     if let [_, title, _, _] = heading.0[..] {
         describe(&mut trace, title);

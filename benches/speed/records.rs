@@ -1,0 +1,37 @@
+//! Rotated spectra, and processing a network.
+
+use std::path::{Path, PathBuf};
+
+use crate::simulate::{hundred_periods, record};
+use crate::timing::{compare, each_s, fastest_s, python_s, show_usage, whole_process};
+
+pub fn all() {
+    rotation();
+    processing();
+}
+
+fn rotation() {
+    let (oscillators, h1, h2) = (hundred_periods(), record(1), record(2));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, h1.iter().zip(&h2).map(|(a, b)| format!("{a} {b}\n")).collect::<String>()).unwrap();
+    let ours_s = each_s(20, |_| oscillators.rotated_psa(&h1, &h2, 0.005).unwrap());
+    for peer in ["pyRotd", "im-calculation"] {
+        let peer_s = python_s("records.py", &[peer, &file.path().display().to_string()]);
+        compare("RotD50 of two 8,192-sample components at 100 periods", ours_s, peer, peer_s);
+    }
+}
+
+fn processing() {
+    let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
+    let data = std::env::var_os("LARZEH_DATA").map_or_else(default, PathBuf::from);
+    let Ok(folder) = data.join("networks/ridgecrest2019").canonicalize() else {
+        return println!("| `process` on Ridgecrest | not run: set LARZEH_DATA | | |");
+    };
+    let folder = folder.display().to_string();
+    let ours_s = fastest_s(3, || {
+        whole_process(&format!("process {folder} --threads 1"));
+    });
+    let peer_s = python_s("records.py", &["ObsPy", &folder]);
+    compare("`process` on 723 Ridgecrest files", ours_s, "ObsPy, reading and removing responses", peer_s);
+    show_usage("The same on all cores", &whole_process(&format!("process {folder}")));
+}
