@@ -25,7 +25,9 @@ def im_calculation_s(pair_path: str) -> float:
 
     h1, h2 = np.loadtxt(pair_path).T
     waveforms = np.stack([h1, h2, np.zeros_like(h1)])[:, np.newaxis, :]
-    return fastest_s(lambda _: ims.pseudo_spectral_acceleration(waveforms, PERIODS_S, 0.005), 5)
+    return fastest_s(
+        lambda _: ims.pseudo_spectral_acceleration(waveforms, PERIODS_S, 0.005, cores=1), 5
+    )
 
 
 def obspy_s(folder: str) -> float:

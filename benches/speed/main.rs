@@ -8,7 +8,8 @@ mod simulate;
 mod timing;
 
 fn main() {
-    let groups: &[(&str, fn())] = &[("simulate", simulate::kernels), ("scaling", simulate::scaling), ("records", records::all)];
+    let groups: &[(&str, fn())] =
+        &[("simulate", simulate::kernels), ("scaling", simulate::scaling), ("records", records::all)];
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     println!("| Work | larzeh | Peer | Ratio |\n|---|---|---|---|");

@@ -174,7 +174,7 @@ impl Collection {
                 ));
             }
         }
-warnings.dedup();
+        warnings.dedup();
         at_most(10, warnings)
     }
 }
@@ -223,8 +223,10 @@ fn walk(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
         Ok(paths) => paths,
         Err(cause) if depth == 0 => return Err(Error::unreadable(folder, cause)),
         // It is then listed among the unreadable files.
-        Err(_) => {files.push(folder.to_owned());
-return Ok(());}
+        Err(_) => {
+            files.push(folder.to_owned());
+            return Ok(());
+        }
     };
     paths.sort();
     for path in paths

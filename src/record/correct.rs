@@ -16,7 +16,8 @@ pub(crate) struct Corners {
 impl Corners {
     /// As a file's header states them, where zero means none.
     pub(super) fn stated(highpass_hz: Option<f64>, lowpass_hz: Option<f64>) -> Self {
-        let [highpass_hz, lowpass_hz] = [highpass_hz, lowpass_hz].map(|corner| corner.filter(|hz| hz.is_normal() && *hz > 0.0));
+        let [highpass_hz, lowpass_hz] =
+            [highpass_hz, lowpass_hz].map(|corner| corner.filter(|hz| hz.is_normal() && *hz > 0.0));
         Self { highpass_hz, lowpass_hz }
     }
 

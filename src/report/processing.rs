@@ -38,12 +38,13 @@ fn coverage_figure(processed: &Processed, settings: &Settings) -> Figure {
     let used = processed.details.iter().filter(|detail| detail.is_used());
     let (distances_km, magnitudes): (Vec<f64>, Vec<f64>) =
         used.map(|detail| (detail.distance_km, detail.magnitude)).unzip();
-    let [least, most] = [f64::min, f64::max].map(|pick| magnitudes.iter().copied().reduce(pick).unwrap_or(0.0));
-let records = Plot::new(Axis::log("Hypocentral distance (km)"), Axis::linear("Magnitude").range(least - 0.5, most + 0.5)).points(
-        &distances_km,
-        &magnitudes,
-        Style::new("", GREY).size(3.0).opacity(0.7),
-    );
+    let [least, most] =
+        [f64::min, f64::max].map(|pick| magnitudes.iter().copied().reduce(pick).unwrap_or(0.0));
+    let records = Plot::new(
+        Axis::log("Hypocentral distance (km)"),
+        Axis::linear("Magnitude").range(least - 0.5, most + 0.5),
+    )
+    .points(&distances_km, &magnitudes, Style::new("", GREY).size(3.0).opacity(0.7));
     let mut bands = Plot::new(Axis::log("Frequency (Hz)"), Axis::linear("Usable records"));
     for (index, (direction, label)) in
         [(Direction::Horizontal, "Horizontal"), (Direction::Vertical, "Vertical")].into_iter().enumerate()

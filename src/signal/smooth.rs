@@ -69,10 +69,10 @@ mod tests {
     #[test]
     fn every_window_keeps_a_slope_and_marks_what_it_cannot_reach() {
         for smoothing in [Smoothing::KonnoOhmachi(40.0), Smoothing::Box, Smoothing::LogBins] {
-            let smooth = Smoother::new(smoothing, &[1.0, 10.0, 80.0], 5001, 0.01, 100.0)
+            let smooth = Smoother::new(smoothing, &[3.0, 10.0, 80.0], 5001, 0.01, 100.0)
                 .apply(|bin| 0.01 * bin as f64);
             assert!(
-                (smooth[0] - 1.0).abs() < 0.01 && (smooth[1] - 10.0).abs() < 0.1,
+                (smooth[0] - 3.0).abs() < 0.03 && (smooth[1] - 10.0).abs() < 0.1,
                 "{smoothing:?} {smooth:?}"
             );
             assert!(smooth[2].is_nan());

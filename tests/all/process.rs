@@ -40,17 +40,31 @@ fn simulated_records_give_back_the_spectrum_that_made_them() {
     let simulator = Simulator::new(&scenario, 6.0, Distance::Hypocentral(30.0), &oscillators).unwrap();
     for number in 0..120 {
         let motion = simulator.realisation(1, number + 1).unwrap();
-        save(&sandbox, &stations[number / 2], 90.0 * (number % 2) as f64, motion.acceleration_cm_s2, motion.dt_s);
+        save(
+            &sandbox,
+            &stations[number / 2],
+            90.0 * (number % 2) as f64,
+            motion.acceleration_cm_s2,
+            motion.dt_s,
+        );
     }
     let frequencies = comma_list(&[0.5, 1.0, 2.0, 4.0, 8.0, 16.0]);
-    let model = sandbox.run(&format!("spectrum ahar -m 6 -r 30 --fourier --frequencies {frequencies}")).table();
+    let model =
+        sandbox.run(&format!("spectrum ahar -m 6 -r 30 --fourier --frequencies {frequencies}")).table();
     // The default window holds 90 % of the energy, and so 95 % of the amplitude.
     for (flags, share) in [("--energy 0.999", 1.0), ("", 0.9f64)] {
         sandbox.run(&format!("process in --frequencies {frequencies} {flags} -o out --force"));
         let amplitudes = sandbox.table("out/spectra.csv").numbers("fas_cm_s");
         assert_eq!(amplitudes.len(), 6 * 60);
-        let rms = |first| (amplitudes.iter().skip(first).step_by(6).map(|fas| fas * fas).sum::<f64>() / 60.0 / share).sqrt();
-        assert_close(&format!("round trip {flags}"), &(0..6).map(rms).collect::<Vec<_>>(), &model.numbers("fas_cm_s"), 0.1);
+        let rms = |first| {
+            (amplitudes.iter().skip(first).step_by(6).map(|fas| fas * fas).sum::<f64>() / 60.0 / share).sqrt()
+        };
+        assert_close(
+            &format!("round trip {flags}"),
+            &(0..6).map(rms).collect::<Vec<_>>(),
+            &model.numbers("fas_cm_s"),
+            0.1,
+        );
     }
 }
 
@@ -65,12 +79,15 @@ fn amplitudes_depend_on_neither_rate_nor_padding_nor_how_the_sensor_is_turned() 
         }
     }
     let half = 0.5f64.sqrt();
-    for (flags, share) in [("--horizontals transverse", 1.0), ("--horizontals rotd50", half), ("--smoothing log-bins", half)] {
+    for (flags, share) in
+        [("--horizontals transverse", 1.0), ("--horizontals rotd50", half), ("--smoothing log-bins", half)]
+    {
         sandbox.run(&format!("process in --frequencies 0.1,2,4,8 {flags} -o out --force"));
         let spectra = sandbox.table("out/spectra.csv");
         // Neither window resolves 0.1 Hz.
         assert_eq!(spectra.numbers("frequency_hz"), [2.0, 4.0, 8.0, 2.0, 4.0, 8.0]);
-        let expected: Vec<f64> = spectra.numbers("frequency_hz").into_iter().map(|f| share * pulse_fas(f)).collect();
+        let expected: Vec<f64> =
+            spectra.numbers("frequency_hz").into_iter().map(|f| share * pulse_fas(f)).collect();
         assert_close(flags, &spectra.numbers("fas_cm_s"), &expected, 0.015);
     }
 }
@@ -83,11 +100,18 @@ fn each_faulty_record_is_set_aside_with_its_reason() {
         state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         f64::from(state) / f64::from(u32::MAX) - 0.5
     };
-    let envelope = |index: i32| f64::from(index - 1500).max(0.0) * (-f64::from(index - 1500).abs() / 150.0).exp();
+    let envelope =
+        |index: i32| f64::from(index - 1500).max(0.0) * (-f64::from(index - 1500).abs() / 150.0).exp();
     let quake: Vec<f64> = (0..5000).map(|index| noise() * (0.01 + envelope(index))).collect();
     save(&sandbox, "clipped", 0.0, quake.iter().map(|sample| sample.clamp(-15.0, 15.0)).collect(), 0.01);
     save(&sandbox, "late", 0.0, quake[1650..].to_vec(), 0.01);
-    save(&sandbox, "noisy", 0.0, quake.iter().map(|sample| sample + 60.0 * noise() * noise()).collect(), 0.01);
+    save(
+        &sandbox,
+        "noisy",
+        0.0,
+        quake.iter().map(|sample| sample + 60.0 * noise() * noise()).collect(),
+        0.01,
+    );
     save(&sandbox, "short", 0.0, quake[..1750].to_vec(), 0.01);
     save(&sandbox, "lost", 0.0, quake.clone(), 0.01);
     save(&sandbox, "good", 0.0, quake, 0.01);
@@ -95,7 +119,10 @@ fn each_faulty_record_is_set_aside_with_its_reason() {
     sandbox.run("process in -o in/out");
     let rejected = sandbox.table("in/out/rejected.csv");
     assert_eq!(rejected.texts("station"), ["", "clipped", "late", "lost", "noisy", "short"]);
-    assert_eq!(rejected.texts("reason"), ["unreadable", "clipped", "late-trigger", "no-position", "noisy", "incomplete"]);
+    assert_eq!(
+        rejected.texts("reason"),
+        ["unreadable", "clipped", "late-trigger", "no-position", "noisy", "incomplete"]
+    );
 
     // Its own picks repeat a run, and earlier results among the records are not read.
     sandbox.run("process in --picks in/out/picks.csv -o again");
@@ -110,13 +137,20 @@ fn each_faulty_record_is_set_aside_with_its_reason() {
 #[ignore = "needs the reference data"]
 fn real_networks_need_no_flags() {
     let sandbox = Sandbox::new();
-    let folders = [("records/bhrc", 5.0), ("networks/bodrum2017", 20.0), ("networks/qopen-example", 24.0), ("networks/ridgecrest2019", 215.0)];
+    let folders = [
+        ("records/bhrc", 5.0),
+        ("networks/bodrum2017", 20.0),
+        ("networks/qopen-example", 24.0),
+        ("networks/ridgecrest2019", 215.0),
+    ];
     for (folder, least) in folders {
         let summary = sandbox.run(&format!("process {} -o out --force", data(folder))).table();
         assert!(summary.numbers("records_used").iter().sum::<f64>() >= least, "{folder}");
     }
-    sandbox.write("events.csv", "event,time,lat,lon,depth,mw\nAhar 1,2012-08-11T12:23:18,38.433,46.812,9,6.5\n");
-    let summary = sandbox.run(&format!("process {} --events events.csv -o ahar", data("records/bhrc"))).table();
+    sandbox
+        .write("events.csv", "event,time,lat,lon,depth,mw\nAhar 1,2012-08-11T12:23:18,38.433,46.812,9,6.5\n");
+    let summary =
+        sandbox.run(&format!("process {} --events events.csv -o ahar", data("records/bhrc"))).table();
     assert_eq!(summary.rows[0][..2], ["Ahar 1", "6.5"]);
 }
 
@@ -126,10 +160,12 @@ fn automatic_s_picks_fall_near_the_catalogue() {
     let (sandbox, folder) = (Sandbox::new(), data("networks/ridgecrest2019"));
     sandbox.run(&format!("process {folder} -o given"));
     sandbox.run(&format!("process {folder}/waveforms {folder}/stations.xml {folder}/events.csv -o picked"));
-    let [given, picked]: [Csv; 2] = ["given", "picked"].map(|name| sandbox.table(&format!("{name}/picks.csv")));
+    let [given, picked]: [Csv; 2] =
+        ["given", "picked"].map(|name| sandbox.table(&format!("{name}/picks.csv")));
     assert_eq!(given.texts("station"), picked.texts("station"));
     let pairs = given.numbers("s_s").into_iter().zip(picked.numbers("s_s")).zip(given.texts("s_source"));
-    let mut errors_s: Vec<f64> = pairs.filter(|(_, source)| *source == "given").map(|((a, b), _)| (a - b).abs()).collect();
+    let mut errors_s: Vec<f64> =
+        pairs.filter(|(_, source)| *source == "given").map(|((a, b), _)| (a - b).abs()).collect();
     errors_s.sort_by(f64::total_cmp);
     let (count, near) = (errors_s.len(), errors_s.partition_point(|&error_s| error_s <= 1.0));
     println!("{near} of {count} S picks within 1 s; median error {:.2} s", errors_s[count / 2]);

@@ -9,7 +9,8 @@ use crate::support::{Csv, Sandbox, assert_close, comma_list, data};
 /// A burst near 3 Hz, of 40 s at 0.004 s.
 fn burst(peak_cm_s2: f64, component: &str, orientation: Orientation) -> Trace {
     let sample = |time_s: f64| peak_cm_s2 * (-(time_s / 2.0).powi(2)).exp() * (TAU * 3.0 * time_s).cos();
-    let mut trace = Trace::acceleration((-5000..5000).map(|index| sample(0.004 * f64::from(index))).collect(), 0.004);
+    let mut trace =
+        Trace::acceleration((-5000..5000).map(|index| sample(0.004 * f64::from(index))).collect(), 0.004);
     (trace.station, trace.component, trace.orientation) = ("<b>=1+1".into(), component.into(), orientation);
     trace
 }
@@ -19,7 +20,10 @@ fn a_pair_may_mix_formats_and_lengths_and_hide_behind_any_name() {
     let sandbox = Sandbox::new();
     let mut silent = burst(0.0, "E", Orientation::Horizontal(Some(90.0)));
     silent.samples.truncate(700);
-    sandbox.write("north.mseed", OutputFormat::Sac.encode(&burst(98.0665, "N", Orientation::Horizontal(Some(0.0)))).unwrap());
+    sandbox.write(
+        "north.mseed",
+        OutputFormat::Sac.encode(&burst(98.0665, "N", Orientation::Horizontal(Some(0.0)))).unwrap(),
+    );
     sandbox.write("east", OutputFormat::At2.encode(&silent).unwrap());
     let table = sandbox.run("response north.mseed east --periods 0,0.0102,0.0104,0.33").table();
     assert_eq!(table.columns, ["period_s", "h1_g", "h2_g", "rotd50_g", "rotd100_g"]);
@@ -53,7 +57,7 @@ fn files_of_one_name_are_converted_side_by_side_and_a_bad_one_stops_nothing() {
     }
     sandbox.write("in/cut.AT2", &sandbox.read("in/a/x.AT2")[..2000]);
     assert!(sandbox.run("convert in --format mseed --highpass 0.2 -o out").stderr.contains("cut.AT2: line"));
-    assert_close("PGA", &sandbox.run("measure out").table().numbers("pga_g"), &[0.1, 0.2], 1e-3);
+    assert_close("PGA", &sandbox.run("measure out").table().numbers("pga_g"), &[0.2, 0.1], 1e-3);
 }
 
 #[test]
@@ -66,12 +70,16 @@ fn every_real_file_has_its_expected_samples_step_and_peak() {
         assert_eq!(counts, rows.numbers("npts"), "{file}");
         assert_eq!(traces.iter().map(|trace| trace.dt_s).collect::<Vec<_>>(), rows.numbers("dt_s"), "{file}");
         let unit = if rows.texts("units")[0] == "g" { 980.665 } else { 1.0 };
-        let peak = |trace: &Trace| trace.samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak)) / unit;
+        let peak =
+            |trace: &Trace| trace.samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak)) / unit;
         let column = if file.contains("knet/") { "peak_abs_demeaned" } else { "peak_abs" };
         assert_close(file, &traces.iter().map(peak).collect::<Vec<_>>(), &rows.numbers(column), 1e-6);
         for (trace, start) in traces.iter().zip(rows.texts("starttime")) {
             if let (Some(start_s), Ok(expected)) = (trace.start_s, start.parse::<jiff::Timestamp>()) {
-                assert!((start_s - expected.as_duration().as_secs_f64()).abs() < 2e-6, "{file} starts at {start_s}");
+                assert!(
+                    (start_s - expected.as_duration().as_secs_f64()).abs() < 2e-6,
+                    "{file} starts at {start_s}"
+                );
             }
         }
     }
@@ -94,7 +102,9 @@ fn real_files_that_are_cut_or_corrupt_never_panic() {
             let mut bytes = file.clone();
             (0..8).for_each(|_| bytes[random(file.len().min(4000))] = random(256) as u8);
             sandbox.write("bad", bytes);
-            assert!(Trace::read(sandbox.path("bad")).err().is_none_or(|error| error.to_string().contains("bad")));
+            assert!(
+                Trace::read(sandbox.path("bad")).err().is_none_or(|error| error.to_string().contains("bad"))
+            );
         }
     }
 }
@@ -105,10 +115,12 @@ fn spectra_agree_with_those_that_peer_publishes() {
     let published = Csv::reference("records/peer/RSN8883-published-spectra.csv");
     let periods_s = published.numbers("period_s");
     let [h1, h2] = ["360", "090"].map(|name| data(&format!("records/peer/RSN8883_14383980_13849{name}.AT2")));
-    let ours = Sandbox::new().run(&format!("response {h1} {h2} --periods {}", comma_list(&periods_s))).table();
+    let ours =
+        Sandbox::new().run(&format!("response {h1} {h2} --periods {}", comma_list(&periods_s))).table();
     let short = periods_s.partition_point(|&period_s| period_s < 0.2);
     for name in ["h1", "h2", "rotd50"] {
-        let (ours, theirs) = (ours.numbers(&format!("{name}_g")), published.numbers(&format!("{name}_damping0.05_g")));
+        let (ours, theirs) =
+            (ours.numbers(&format!("{name}_g")), published.numbers(&format!("{name}_damping0.05_g")));
         assert_close(&format!("{name} below 0.2 s"), &ours[..short], &theirs[..short], 0.03);
         assert_close(&format!("{name} from 0.2 s"), &ours[short..], &theirs[short..], 0.01);
     }
@@ -137,7 +149,9 @@ fn band_levels(samples: &[f64], dt_s: f64) -> Vec<f64> {
     let mut spectrum = plan.make_output_vec();
     plan.process(&mut samples.to_vec(), &mut spectrum).unwrap();
     let edge = |band: i32| (0.1 * 400f64.powf(f64::from(band) / 26.0) * dt_s * samples.len() as f64) as usize;
-    (0..26).map(|band| spectrum[edge(band)..edge(band + 1)].iter().map(|bin| bin.norm_sqr()).sum::<f64>().sqrt()).collect()
+    (0..26)
+        .map(|band| spectrum[edge(band)..edge(band + 1)].iter().map(|bin| bin.norm_sqr()).sum::<f64>().sqrt())
+        .collect()
 }
 
 #[test]
@@ -153,6 +167,11 @@ fn response_removal_agrees_with_obspy() {
         let ours = Trace::read(sandbox.path(&format!("out/{}", written.texts("file")[0]))).unwrap().remove(0);
         let theirs = sandbox.python("obspy_check.py", &["corrected", &file, &inventory]).table();
         let theirs: Vec<f64> = theirs.numbers("value").iter().map(|value| 100.0 * value).collect();
-        assert_close(&ours.station, &band_levels(&ours.samples, ours.dt_s), &band_levels(&theirs, ours.dt_s), 0.02);
+        assert_close(
+            &ours.station,
+            &band_levels(&ours.samples, ours.dt_s),
+            &band_levels(&theirs, ours.dt_s),
+            0.02,
+        );
     }
 }

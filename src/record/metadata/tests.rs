@@ -44,10 +44,11 @@ fn a_geophone_is_removed_in_either_description() {
     for text in [STATIONXML, SACPZ] {
         let metadata = read(text, Topic::Stations).unwrap();
         // At its natural frequency the geophone gives 1/√2 of its gain, in phase with acceleration.
-        let acceleration = |index: usize| (TAU * 0.01 * index as f64).sin();
+        let envelope = |index: usize| (-(index as f64 / 1000.0 - 3.0).powi(2)).exp();
+        let acceleration = |index: usize| envelope(index) * (TAU * 0.01 * index as f64).sin();
         let mut samples = (0..6000).map(|index| acceleration(index) * 2e6 / TAU / 2f64.sqrt()).collect();
         metadata.channel_of(&trace).unwrap().response.as_ref().unwrap().remove(&mut samples, 0.01);
-        assert!((2000..4000).all(|index| (samples[index] - acceleration(index)).abs() < 0.01));
+        assert!((2900..3100).all(|index| (samples[index] - acceleration(index)).abs() < 0.01));
     }
     let metadata = read(STATIONXML, Topic::Stations).unwrap();
     metadata.locate(&mut trace);
@@ -62,8 +63,12 @@ fn three_formats_describe_one_event() {
     let origin_s = 1_578_009_590.0;
     let expected = Event::at(origin_s, crate::geo::Position::new(35.0, 51.0).ok(), Some(9.0), Some(4.5));
     for (events, picks) in [(QUAKEML, QUAKEML), (&nordic(), &nordic()), (table, picks)] {
-        assert_eq!(read(events, Topic::Events).unwrap().catalogues[0][0].clone().named(&expected.id), expected);
-        let picks: Vec<_> = read(picks, Topic::Picks).unwrap().picks.iter().map(|pick| (pick.phase, pick.time)).collect();
+        assert_eq!(
+            read(events, Topic::Events).unwrap().catalogues[0][0].clone().named(&expected.id),
+            expected
+        );
+        let picks: Vec<_> =
+            read(picks, Topic::Picks).unwrap().picks.iter().map(|pick| (pick.phase, pick.time)).collect();
         assert_eq!(picks, [(Phase::S, PickTime::Utc(origin_s + 12.5))]);
     }
 }

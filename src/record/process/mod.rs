@@ -112,11 +112,13 @@ impl Processed {
             Table::new(["event", "station", "p_s", "s_s", "end_s", "p_source", "s_source", "distance_km"]);
         for detail in &self.details {
             let [p, s] = [detail.p, Some(detail.s)];
+            // Read back as a pick, a predicted P would lose the wider margin that the noise window keeps from it.
+            let seen_p = p.filter(|p| p.source != Source::Predicted);
             let time = |arrival: Option<Arrival>| Cell::from(arrival.map(|arrival| arrival.time_s));
             let source = |arrival: Option<Arrival>| Cell::from(arrival.map(|arrival| arrival.source.name()));
             let names = [detail.event.as_str(), &detail.station].map(Cell::from);
             table.push(names.into_iter().chain([
-                time(p),
+                time(seen_p),
                 time(s),
                 detail.given_end_s.into(),
                 source(p),

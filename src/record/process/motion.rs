@@ -35,8 +35,8 @@ impl Motion {
         settings: &Settings,
     ) -> Result<Self, Rejection> {
         // The components of one sensor never differ fifty-fold, unless one is stuck.
-let liveliest = traces.iter().map(swing).fold(0.0, f64::max);
-let is_dead = |trace: &Trace| swing(trace) <= liveliest / 50.0;
+        let liveliest = traces.iter().map(swing).fold(0.0, f64::max);
+        let is_dead = |trace: &Trace| swing(trace) <= liveliest / 50.0;
         let mut notes: Vec<String> = traces
             .extract_if(.., |trace| is_dead(trace))
             .map(|trace| format!("{} is dead, and left out", trace.label()))

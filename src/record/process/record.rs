@@ -61,8 +61,8 @@ impl Outline {
         let reach = |index: usize| {
             let stretch =
                 &samples[index * samples.len() / stretches..(index + 1) * samples.len() / stretches];
-let (least, most) = extremes(stretch);
-[least, most].map(|value| (100.0 * value / peak).round() as i8)
+            let (least, most) = extremes(stretch);
+            [least, most].map(|value| (100.0 * value / peak).round() as i8)
         };
         Self {
             component: component.into(),

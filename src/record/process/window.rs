@@ -99,7 +99,7 @@ fn fault(energy: &Energy, motion: &Motion, s: Arrival, end_s: f64, geometry: Geo
     let is_strong =
         |from_s: f64| energy.power(from_s, from_s + 1.0) > 0.25 * energy.power(peak_s - 0.5, peak_s + 0.5);
     let is_automatic = s.source != Source::Given;
-    if s_s < 0.0 || (is_automatic && (s_s < 0.5 || (s_s < geometry.shaking_s() && is_strong(0.0)))) {
+    if s_s < 0.0 || (is_automatic && s_s < 0.5) || (s_s < geometry.shaking_s() && is_strong(0.0)) {
         return Some(Rejection::because("late-trigger", "the record starts after the S waves have arrived"));
     }
     let left_s = record_s - s_s;

@@ -45,7 +45,7 @@ fn component(lines: &mut Lines) -> Result<Trace> {
         other => Orientation::named(other),
     };
     trace.description = format!("BHRC {}", heading.text("FILE"));
-trace.header.passed = Corners::stated(None, heading.number("INSTR PERIOD").map(f64::recip));
+    trace.header.passed = Corners::stated(None, heading.number("INSTR PERIOD").map(f64::recip));
     trace.header.event = event(&heading);
     trace.header.trigger_limit_km = Some(TRIGGER_LIMIT_KM);
     Ok(trace)

@@ -61,7 +61,7 @@ fn channel(lines: &mut Lines) -> Result<Trace> {
     ];
     trace.start_s = start.into_iter().collect::<Option<Vec<f64>>>().and_then(|fields| instant(&fields));
     trace.header.position = reals.position(1);
-trace.header.passed = Corners::stated(heading.number("filtered below"), heading.number("and above"));
+    trace.header.passed = Corners::stated(heading.number("filtered below"), heading.number("and above"));
     trace.header.event = event(&heading, &reals);
     if trace.quantity == Quantity::Unknown && integers.get(2) == Some(1.0) {
         // Volts for one g, times the gain, over microvolts for one count.
@@ -89,7 +89,7 @@ fn name(trace: &mut Trace, heading: &Heading, comments: &Heading, integers: &Val
         comments.find("<SCNL>").map_or(vec![], |line| line.before(" ").text.split('.').collect());
     if let [_, channel, _, location] = codes[..] {
         (trace.component, trace.location) = (channel.into(), location.replace('-', ""));
-// Some vertical channels carry an azimuth of zero.
+        // Some vertical channels carry an azimuth of zero.
         if trace.orientation == Orientation::Unknown || channel.ends_with('Z') {
             trace.orientation = Orientation::named(channel);
         }

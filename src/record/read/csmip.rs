@@ -41,6 +41,10 @@ fn channel(lines: &mut Lines) -> Result<Trace> {
     let unit = units.unwrap_or(data).before(".").text.parse().map_err(|error| data.error(error))?;
     let mut trace =
         Trace::in_unit(lines.samples(data.count()?, data.field_width().or(Some(width)))?, dt_s, unit);
+    // Velocity and displacement follow in volume 2. A file cut there would lose its other channels unnoticed.
+    if !lines.skip_to(|line| line.text.starts_with("/&")) {
+        return Err(data.error("the file ends before the end of this channel; fetch it again"));
+    }
     let station = heading.get("Station No.")?;
     trace.station = station.before(" ").text.into();
     trace.header.position = station.position();
@@ -49,7 +53,7 @@ fn channel(lines: &mut Lines) -> Result<Trace> {
         channel.and_then(|line| line.after(":")).map_or("", |rest| rest.before(" ").text).to_uppercase();
     trace.orientation = Orientation::named(&trace.component);
     trace.start_s = heading.find("Start time").or(heading.find("Trigger time")).and_then(time);
-trace.header.passed = corners(&heading);
+    trace.header.passed = corners(&heading);
     trace.header.event = event(&heading);
     Ok(trace)
 }

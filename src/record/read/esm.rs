@@ -28,7 +28,8 @@ pub(super) fn parse(text: &str) -> Result<Vec<Trace>> {
     trace.header.position = heading.position("STATION_LATITUDE_DEGREE:", "STATION_LONGITUDE_DEGREE:");
     trace.header.vs30_m_s = heading.number("VS30_M/S:").filter(|&vs30| vs30 > 0.0);
     trace.header.is_downhole = heading.number("SENSOR_DEPTH_M:").is_some_and(|depth| depth > 20.0);
-trace.header.passed = Corners::stated(heading.number("LOW_CUT_FREQUENCY_HZ:"), heading.number("HIGH_CUT_FREQUENCY_HZ:"));
+    trace.header.passed =
+        Corners::stated(heading.number("LOW_CUT_FREQUENCY_HZ:"), heading.number("HIGH_CUT_FREQUENCY_HZ:"));
     trace.header.event = event(&heading);
     Ok(vec![trace])
 }

@@ -37,7 +37,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Trace>> {
     (trace.network, trace.station) = ("BO".into(), heading.text("Station Code"));
     let time = |label| Some(instant(&time_fields(heading.find(label)?.text))? - JAPAN_AHEAD_S);
     trace.start_s = time("Record Time").map(|trigger_s| trigger_s - PRE_TRIGGER_S);
-trace.header.passed = Corners::stated(None, Some(RECORDER_CORNER_HZ));
+    trace.header.passed = Corners::stated(None, Some(RECORDER_CORNER_HZ));
     trace.header.position = heading.position("Station Lat.", "Station Long.");
     let (depth_km, magnitude) = (heading.number("Depth. (km)"), heading.number("Mag."));
     trace.header.event = time("Origin Time").map(|origin_s| Event {

@@ -23,7 +23,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Trace>> {
         }
     };
     let mut trace = Trace::in_unit(lines.samples(count, None)?, dt_s, unit(&heading));
-trace.header.passed = Corners::stated(heading.number("HP="), heading.number("LP="));
+    trace.header.passed = Corners::stated(heading.number("HP="), heading.number("LP="));
     trace.header.is_corrected = true;
     if let [_, title, _, _] = heading.0[..] {
         describe(&mut trace, title);

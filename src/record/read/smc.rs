@@ -44,8 +44,8 @@ pub(super) fn parse(text: &str) -> Result<Vec<Trace>> {
     let second = integer(6).map(|second| second + integer(7).unwrap_or(0.0) / 1000.0);
     trace.start_s = second
         .and_then(|second| ordinal_instant([integers[1], integers[2], integers[3], integers[4], second]));
-let is_raw = heading.0[0].after("UNCORRECTED").is_some();
-trace.header.passed = Corners::stated(None, real(22).filter(|_| is_raw));
+    let is_raw = heading.0[0].after("UNCORRECTED").is_some();
+    trace.header.passed = Corners::stated(None, real(22).filter(|_| is_raw));
     trace.header.position = position(11);
     if let [year, month, day, clock, ..] = heading.0[3].numbers().collect::<Vec<_>>()[..] {
         let origin_s = instant(&[year, month, day, (clock / 100.0).floor(), clock % 100.0, 0.0]);

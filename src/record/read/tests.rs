@@ -12,7 +12,8 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<Trace>> {
 }
 
 fn wave() -> Trace {
-    let mut trace = Trace::acceleration((0..2500).map(|index| 80.0 * f64::from(index).sin()).collect(), 0.004);
+    let mut trace =
+        Trace::acceleration((0..2500).map(|index| 80.0 * f64::from(index).sin()).collect(), 0.004);
     (trace.station, trace.component, trace.start_s) = ("TEST".into(), "HNZ".into(), Some(1e9 + 0.123_456));
     Trace { orientation: Orientation::Vertical, ..trace }
 }
@@ -38,13 +39,17 @@ const KNET: &str = "Origin Time 2020/01/02 09:00:00\nStation Code ABC001\nRecord
 #[test]
 fn bhrc_files_hold_l_v_and_t_in_tenths_of_g() {
     let traces = read(bhrc()).unwrap();
-    let directions: Vec<_> = traces.iter().map(|trace| (trace.component.as_str(), trace.orientation)).collect();
+    let directions: Vec<_> =
+        traces.iter().map(|trace| (trace.component.as_str(), trace.orientation)).collect();
     let [along, across] = [35.0, 125.0].map(|azimuth| Orientation::Horizontal(Some(azimuth)));
     assert_eq!(directions, [("L", along), ("V", Orientation::Vertical), ("T", across)]);
     assert_eq!((traces[0].station.as_str(), traces[0].dt_s), ("قم", 0.005));
     assert_eq!(traces[0].samples, [-1.0, -2.0, 3.0].map(|value| value * (G_CM_S2 / 10.0)));
     let event = traces[0].header.event.as_ref().unwrap();
-    assert_eq!((event.id.as_str(), event.magnitude, event.depth_km), ("20200102T030405", Some(5.1), Some(9.0)));
+    assert_eq!(
+        (event.id.as_str(), event.magnitude, event.depth_km),
+        ("20200102T030405", Some(5.1), Some(9.0))
+    );
 }
 
 #[test]
@@ -60,7 +65,9 @@ fn what_is_written_is_read_back() {
         let traces = read(format.encode(&wave()).unwrap()).unwrap();
         let [trace] = &traces[..] else { panic!("{format:?} gives {} traces", traces.len()) };
         assert_eq!((trace.quantity, trace.dt_s, trace.samples.len()), (Quantity::Acceleration, 0.004, 2500));
-        assert!(trace.samples.iter().zip(wave().samples).all(|(read, written)| (read - written).abs() < 1e-5));
+        assert!(
+            trace.samples.iter().zip(wave().samples).all(|(read, written)| (read - written).abs() < 1e-5)
+        );
         assert!(format == OutputFormat::Csv || trace.orientation == Orientation::Vertical);
         assert!(trace.start_s.is_none_or(|start_s| (start_s - wave().start_s.unwrap()).abs() < 1e-6));
     }
@@ -82,7 +89,10 @@ fn uneven_times_are_resampled_with_a_warning() {
     let trace = &read("Time (s);NS (cm/s2)\n0;0\n0,1;1\n0,2;2\n0,4;4\n0,5;5\n").unwrap()[0];
     assert!(trace.samples.iter().zip(0..6).all(|(sample, index)| (sample - f64::from(index)).abs() < 1e-9));
     assert!(trace.samples.len() == 6 && trace.header.warnings[0].contains("uneven"));
-    assert_eq!((trace.quantity, trace.orientation), (Quantity::Acceleration, Orientation::Horizontal(Some(0.0))));
+    assert_eq!(
+        (trace.quantity, trace.orientation),
+        (Quantity::Acceleration, Orientation::Horizontal(Some(0.0)))
+    );
 }
 
 #[test]
@@ -114,11 +124,14 @@ fn damaged_files_give_an_error_or_finite_samples() {
             let mut bytes = file.clone();
             for _ in 0..3 {
                 let place = random.random_range(0..bytes.len().min(700));
-                bytes[place] = if random.random() { random.random() } else { b"09.-E \n"[random.random_range(0..7)] };
+                bytes[place] =
+                    if random.random() { random.random() } else { b"09.-E \n"[random.random_range(0..7)] };
             }
             bytes.truncate(random.random_range(0..4 * file.len()));
             match read(&bytes) {
-                Ok(traces) => assert!(traces.iter().flat_map(|trace| &trace.samples).all(|sample| sample.is_finite())),
+                Ok(traces) => {
+                    assert!(traces.iter().flat_map(|trace| &trace.samples).all(|sample| sample.is_finite()))
+                }
                 Err(error) => assert!(error.to_string().starts_with("sample"), "{error}"),
             }
         }
