@@ -15,9 +15,7 @@ def pyrotd_s(pair_path: str) -> float:
 
     pyrotd.processes = 1
     h1, h2 = np.loadtxt(pair_path).T
-    return fastest_s(
-        lambda _: pyrotd.calc_rotated_spec_accels(0.005, h1, h2, 1 / PERIODS_S, 0.05, [50]), 5
-    )
+    return fastest_s(lambda _: pyrotd.calc_rotated_spec_accels(0.005, h1, h2, 1 / PERIODS_S, 0.05, [50]), 5)
 
 
 def im_calculation_s(pair_path: str) -> float:
@@ -25,9 +23,7 @@ def im_calculation_s(pair_path: str) -> float:
 
     h1, h2 = np.loadtxt(pair_path).T
     waveforms = np.stack([h1, h2, np.zeros_like(h1)])[:, np.newaxis, :]
-    return fastest_s(
-        lambda _: ims.pseudo_spectral_acceleration(waveforms, PERIODS_S, 0.005, cores=1), 5
-    )
+    return fastest_s(lambda _: ims.pseudo_spectral_acceleration(waveforms, PERIODS_S, 0.005, cores=1), 5)
 
 
 def obspy_s(folder: str) -> float:

@@ -29,11 +29,11 @@ pub(crate) struct Rejection {
     pub(crate) event: String,
     pub(crate) station: String,
     /// Empty if all components are affected.
-    pub(crate) component: String,
+    pub(crate) component: Box<str>,
     /// One word to sort by.
     pub(crate) reason: &'static str,
     pub(crate) detail: String,
-    pub(crate) file: String,
+    pub(crate) file: Box<str>,
 }
 
 impl Rejection {
@@ -42,12 +42,12 @@ impl Rejection {
     }
 
     pub(crate) fn of_file(path: &Path, reason: &'static str, detail: impl ToString) -> Self {
-        Self { file: path.display().to_string(), ..Self::because(reason, detail) }
+        Self { file: path.display().to_string().into(), ..Self::because(reason, detail) }
     }
 
     /// One line for the console.
     pub(crate) fn message(&self) -> String {
-        if self.detail.contains(&self.file) {
+        if self.detail.contains(&*self.file) {
             self.detail.clone()
         } else {
             format!("{}: {}", self.file, self.detail)
@@ -65,7 +65,7 @@ impl Rejection {
     pub(crate) fn table(rejections: &[Self]) -> Table {
         let mut table = Table::new(["event", "station", "component", "reason", "detail", "file"]);
         for Self { event, station, component, reason, detail, file } in rejections {
-            table.push([event, station, component, *reason, detail, file].map(Into::into));
+            table.push([event, station, &**component, *reason, detail, &**file].map(Into::into));
         }
         table
     }

@@ -42,7 +42,7 @@ impl Collection {
                     Ok([lowest_hz, _]) => work(Motion { path, index, trace, lowest_hz, stored }).map(Ok),
                     Err(error) => Ok(Err(Rejection {
                         station: trace.station,
-                        component: trace.component,
+                        component: trace.component.into(),
                         ..Rejection::of_file(path, "no-response", error)
                     })),
                 }

@@ -48,7 +48,7 @@ impl Recording<'_> {
         Rejection {
             event: self.event_id().into(),
             station: self.station.clone(),
-            file: self.file.clone(),
+            file: self.file.as_str().into(),
             ..rejection
         }
     }

@@ -24,7 +24,10 @@ pub(super) fn cleaned(cell: &str) -> Cow<'_, str> {
 }
 
 fn is_invisible(letter: char) -> bool {
-    matches!(letter, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{61c}' | '\u{202a}'..='\u{202e}' | '\u{feff}')
+    matches!(
+        letter,
+        '\0' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{61c}' | '\u{202a}'..='\u{202e}' | '\u{feff}'
+    )
 }
 
 pub(super) fn to_latin(letter: char) -> Option<char> {
@@ -32,7 +35,7 @@ pub(super) fn to_latin(letter: char) -> Option<char> {
         '۰'..='۹' => char::from_digit(letter as u32 - '۰' as u32, 10),
         '٠'..='٩' => char::from_digit(letter as u32 - '٠' as u32, 10),
         '０'..='９' => char::from_digit(letter as u32 - '０' as u32, 10),
-        '٫' => Some('.'),
+        '٫' | '．' => Some('.'),
         '٬' => None,
         '−' | '–' => Some('-'),
         '\u{a0}' | '\u{202f}' => Some(' '),

@@ -44,6 +44,7 @@ pub(crate) fn decode_text(bytes: &[u8]) -> Result<String> {
         Some(encoding) => encoding.decode_with_bom_removal(bytes).0,
         None => match std::str::from_utf8(bytes) {
             Ok(text) => Cow::Borrowed(text),
+            Err(_) if is_mostly_utf8(bytes) => String::from_utf8_lossy(bytes),
             Err(_) => code_page(bytes).decode_without_bom_handling(bytes).0,
         },
     };
@@ -62,6 +63,13 @@ fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let is_high = |high: usize, low: usize| high * 6 > sample.len() && low * 50 <= high;
     let (even, odd) = (zeros(0), zeros(1));
     is_high(odd, even).then_some(UTF_16LE).or(is_high(even, odd).then_some(UTF_16BE))
+}
+
+/// Text in a code page seldom forms a valid character of several bytes, so this is UTF-8 with a stray byte.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let valid =
+        bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|letter| !letter.is_ascii());
+    valid.count() > 2 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
 /// A table holds a few short names, too little for a statistical detector, so words decide.

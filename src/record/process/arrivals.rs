@@ -1,8 +1,9 @@
 //! Arrival times, and finding the user's picks for a recording.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::motion::Motion;
+use crate::record::collection::at_most;
 use crate::record::metadata::{Phase, Pick, PickTime, names_station};
 use crate::record::recording::{Recording, mentions};
 
@@ -34,7 +35,7 @@ pub(crate) struct Arrival {
 /// The picks of each recorded event and station, in order of precedence.
 pub(super) struct GivenPicks<'a> {
     by_record: HashMap<(&'a str, &'a str), Vec<&'a Pick>>,
-    total: usize,
+    all: &'a [Pick],
 }
 
 impl<'a> GivenPicks<'a> {
@@ -57,7 +58,7 @@ impl<'a> GivenPicks<'a> {
                 by_station.get(&trace.station.to_lowercase()).into_iter().flatten().copied().filter(fits);
             by_record.insert((recording.event_id(), recording.station.as_str()), found.collect());
         }
-        Self { by_record, total: picks.len() }
+        Self { by_record, all: picks }
     }
 
     /// The P, S and end picks, in seconds on the motion's axis. The trace's header is the last resort.
@@ -87,11 +88,19 @@ impl<'a> GivenPicks<'a> {
         })
     }
 
+    /// A catalogue has picks for many other stations, but a correction that fits no record is a mistake.
     pub(super) fn warnings(&self) -> Vec<String> {
-        let is_unused = self.total > 0 && self.by_record.values().all(Vec::is_empty);
-        let warning =
-            "none of the picks fits a record; check their event and station names, and that times are in UTC";
-        is_unused.then(|| warning.to_owned()).into_iter().collect()
+        let used: HashSet<*const Pick> =
+            self.by_record.values().flatten().map(|&pick| std::ptr::from_ref(pick)).collect();
+        let is_mistake = |pick: &&Pick| used.is_empty() || matches!(pick.time, PickTime::InRecord(_));
+        let unused =
+            self.all.iter().filter(|&pick| !used.contains(&std::ptr::from_ref(pick))).filter(is_mistake);
+        let mut names: Vec<String> = unused.map(|pick| pick.station.clone()).collect();
+        names.sort();
+        names.dedup();
+        let advice = "check their event and station names, and that dates are in UTC";
+        let warning = |names| format!("picks for {} fit no record; {advice}", at_most(3, names).join(", "));
+        Some(names).filter(|names| !names.is_empty()).map(warning).into_iter().collect()
     }
 }
 

@@ -40,19 +40,22 @@ pub(super) fn parse(bytes: &[u8], file: &str, dt_s: Option<f64>) -> Result<Vec<T
     if time.is_none() && sheet.names().is_empty() && (width > 3 || rows[rows.len() - 1].width() < width) {
         return Ok(vec![wrapped(&rows, clock.dt_s)?]);
     }
+    let heading = |index: usize| name_and_unit(sheet.names().get(index).map_or("", String::as_str));
+    let is_acceleration = |index: usize| heading(index).1.quantity == Quantity::Acceleration;
+    // Beside a column of acceleration, the others are its integrals or remarks.
+    let takes_all = !(0..width).any(is_acceleration);
     let mut traces = Vec::new();
-    for index in (0..width).filter(|&index| Some(Column(index)) != time) {
-        let (name, unit) = name_and_unit(sheet.names().get(index).map_or("", String::as_str));
+    for index in
+        (0..width).filter(|&index| Some(Column(index)) != time && (takes_all || is_acceleration(index)))
+    {
+        let (name, unit) = heading(index);
         let mut trace = clock.trace(column(index)?, unit);
-        let is_alone = width - usize::from(time.is_some()) == 1;
+        let is_alone = !takes_all || width - usize::from(time.is_some()) == 1;
         trace.component =
             if name.is_empty() && !is_alone { format!("column{}", index + 1) } else { name.into() };
         trace.orientation =
             if name.parse::<f64>().is_ok() { Orientation::Unknown } else { Orientation::named(name) };
         traces.push(trace);
-    }
-    if traces.iter().any(|trace| trace.quantity == Quantity::Acceleration) {
-        traces.retain(|trace| trace.quantity == Quantity::Acceleration);
     }
     Ok(traces)
 }
