@@ -4,6 +4,7 @@ mod drive;
 #[cfg(test)]
 pub(crate) mod exact;
 mod intensity;
+mod kind;
 mod lanes;
 mod oscillators;
 mod peak;
@@ -11,6 +12,7 @@ mod rate;
 mod rotation;
 
 pub use intensity::Measures;
+pub(crate) use kind::Peak;
 pub use oscillators::Oscillators;
 pub use rotation::Rotated;
 

@@ -119,6 +119,11 @@ pub(crate) struct Site {
 }
 
 impl Site {
+    /// The same kappa under the generic amplification for a Vs30.
+    pub(crate) fn with_vs30(&self, vs30_m_s: f64) -> Self {
+        Self { amplification: Amplification::of_vs30(vs30_m_s), vs30_m_s: Some(vs30_m_s), ..self.clone() }
+    }
+
     /// ln of the site's whole effect on the component.
     pub(crate) fn ln_response(&self, frequency_hz: f64) -> f64 {
         let (ln_amplification, kappa_s) = match self.component {

@@ -12,6 +12,7 @@ macro_rules! scenarios {
 
 /// Names and texts, in the order that they are listed.
 pub(super) const SCENARIOS: &[(&str, &str)] = scenarios![
+    "iran",
     "east-iran",
     "east-iran-brune",
     "ahar",

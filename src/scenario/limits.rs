@@ -24,6 +24,10 @@ impl DataRanges {
         })
     }
 
+    pub(crate) fn covers(&self, magnitude: f64, distance_km: f64) -> bool {
+        !is_outside(magnitude, self.magnitude) && !is_outside(distance_km, self.distance_km)
+    }
+
     /// Like "M 6.3–6.5, 0–180 km, 0.1–20 Hz"; empty if nothing is known.
     pub(crate) fn describe(&self) -> String {
         let parts =
@@ -32,6 +36,10 @@ impl DataRanges {
             parts.map(|(before, range, after)| range.map(|range| format!("{before}{}{after}", span(range))));
         described.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
+}
+
+fn is_outside(value: f64, range: Option<[f64; 2]>) -> bool {
+    range.is_some_and(|[low, high]| value < low || value > high)
 }
 
 fn span([low, high]: [f64; 2]) -> String {
@@ -48,9 +56,7 @@ impl Scenario {
     pub fn warnings(&self, magnitude: f64, distance: Distance) -> Vec<String> {
         let mut warnings = Vec::new();
         let km = distance.km();
-        let is_outside = |value: f64, range: Option<[f64; 2]>| {
-            range.is_some_and(|[low, high]| value < low || value > high)
-        };
+
         let outside = [
             is_outside(magnitude, self.data.magnitude).then(|| format!("M {}", rounded(magnitude, 4))),
             is_outside(km, self.data.distance_km).then(|| format!("{} km", rounded(km, 4))),

@@ -8,6 +8,7 @@ mod parse_path;
 mod parse_site;
 mod parse_source;
 mod print;
+mod scatter;
 mod section;
 mod settings;
 mod smsim;
@@ -20,6 +21,7 @@ use layers::Layers;
 pub(crate) use layers::parse_toml;
 pub(crate) use limits::DataRanges;
 pub(crate) use print::toml_text;
+pub(crate) use scatter::{Scatter, Sigmas};
 use section::{Parsed, Section};
 pub(crate) use settings::{Event, PeakFactor, Simulation, Window};
 pub(crate) use smsim::import_smsim;
@@ -56,6 +58,8 @@ pub struct Scenario {
     pub(crate) model: Model,
     pub(crate) simulation: Simulation,
     pub(crate) event: Event,
+    /// How far real records fall from it, where that was measured.
+    pub(crate) scatter: Option<Scatter>,
 }
 
 impl Scenario {
@@ -140,6 +144,7 @@ impl Scenario {
             model: Model { crust, source, duration_weights, path, site },
             simulation: Simulation::parse(&mut root.section("simulation")?)?,
             event: Event::parse(&mut root.section("event")?)?,
+            scatter: Scatter::parse(&mut root.section("scatter")?)?,
             document: toml::Table::new(),
         };
         let in_order = KEY_ORDER.iter().filter_map(|key| document.remove_entry(*key));
@@ -149,7 +154,7 @@ impl Scenario {
 }
 
 /// The top-level keys of a resolved scenario.
-const KEY_ORDER: [&str; 15] = [
+const KEY_ORDER: [&str; 16] = [
     "format",
     "extends",
     "name",
@@ -165,6 +170,7 @@ const KEY_ORDER: [&str; 15] = [
     "path",
     "site",
     "simulation",
+    "scatter",
 ];
 
 #[cfg(test)]

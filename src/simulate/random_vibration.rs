@@ -6,7 +6,7 @@ use super::moments::{MomentWeights, Moments};
 use super::peak_factor::{bandwidth, cartwright_longuet_higgins, vanmarcke};
 use super::rms_duration::RmsDuration;
 use crate::error::{Result, require};
-use crate::measure::Oscillators;
+use crate::measure::{Oscillators, Peak};
 use crate::model::{Distance, Model, PointSource, Spectra};
 use crate::scenario::{PeakFactor, Scenario};
 use crate::table::rounded;
@@ -22,6 +22,16 @@ pub struct Peaks {
     pub pgv_cm_s: f64,
     /// Pseudo-spectral acceleration at each period.
     pub psa_g: Vec<f64>,
+}
+
+impl Peaks {
+    /// The values of `kinds`, where the oscillators came from [`Peak::oscillators`] of the same.
+    pub(crate) fn select<'a>(&'a self, kinds: &'a [Peak]) -> impl Iterator<Item = f64> + 'a {
+        kinds
+            .iter()
+            .zip(&self.psa_g)
+            .map(|(kind, &psa_g)| if *kind == Peak::Pgv { self.pgv_cm_s } else { psa_g })
+    }
 }
 
 /// A scenario and a set of oscillators, prepared once for any number of magnitudes and distances.
@@ -60,8 +70,45 @@ impl RandomVibration {
 
     /// The peaks for one moment magnitude and distance.
     pub fn peaks(&self, magnitude: f64, distance: Distance) -> Result<Peaks> {
+        self.peaks_at_site(magnitude, distance, None)
+    }
+
+    /// The same oscillators for another model, at no cost for their weights.
+    pub(crate) fn with_model(&self, model: &Model) -> Self {
+        let spectra = Spectra::new(model, &self.weights.frequencies_hz);
+        Self {
+            spectra,
+            oscillators: self.oscillators.clone(),
+            peak_factor: self.peak_factor,
+            weights: self.weights.clone(),
+        }
+    }
+
+    /// What the generic site of this Vs30 does to the spectrum, relative to the model's own site.
+    pub(crate) fn site_change(&self, vs30_m_s: f64) -> Vec<f64> {
+        let own = &self.model().site;
+        let generic = own.with_vs30(vs30_m_s);
+        self.weights
+            .frequencies_hz
+            .iter()
+            .map(|&hz| (generic.ln_response(hz) - own.ln_response(hz)).exp())
+            .collect()
+    }
+
+    /// The peaks at the model's own site, or at one that [`Self::site_change`] gave.
+    pub(crate) fn peaks_at_site(
+        &self,
+        magnitude: f64,
+        distance: Distance,
+        site_change: Option<&[f64]>,
+    ) -> Result<Peaks> {
         let source = self.model().point_source(magnitude, distance)?;
-        let peaks = self.peaks_of(&self.spectra.acceleration_cm_s(&source), &source);
+        let mut amplitudes = self.spectra.acceleration_cm_s(&source);
+        amplitudes
+            .iter_mut()
+            .zip(site_change.unwrap_or_default())
+            .for_each(|(amplitude, change)| *amplitude *= change);
+        let peaks = self.peaks_of(&amplitudes, &source);
         require!(
             (peaks.pga_g + peaks.pgv_cm_s + peaks.psa_g.iter().sum::<f64>()).is_finite(),
             "at M {magnitude} and {} km the model leaves no motion that can be computed; check path.q",

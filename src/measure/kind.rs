@@ -1,0 +1,55 @@
+//! The kinds of peak value that ground-motion models predict.
+
+use super::Oscillators;
+use crate::error::Result;
+use crate::table::six_digits;
+
+/// PGA and PSA are in g, and PGV in cm/s.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Peak {
+    Pga,
+    Pgv,
+    /// At this period in s, which is above 0.
+    Psa(f64),
+}
+
+impl Peak {
+    /// Period 0 is PGA.
+    pub(crate) fn at_period(period_s: f64) -> Self {
+        if period_s == 0.0 { Self::Pga } else { Self::Psa(period_s) }
+    }
+
+    pub(crate) fn period_s(self) -> Option<f64> {
+        match self {
+            Self::Pga => Some(0.0),
+            Self::Pgv => None,
+            Self::Psa(period_s) => Some(period_s),
+        }
+    }
+
+    /// Its column in a flatfile.
+    pub(crate) fn column(self) -> String {
+        match self {
+            Self::Pga => "pga_g".into(),
+            Self::Pgv => "pgv_cm_s".into(),
+            Self::Psa(period_s) => format!("psa_{}_g", six_digits(period_s)),
+        }
+    }
+
+    /// Its name in prose and figures.
+    pub(crate) fn label(self) -> String {
+        match self {
+            Self::Pga => "PGA".into(),
+            Self::Pgv => "PGV".into(),
+            Self::Psa(period_s) => format!("PSA at {} s", six_digits(period_s)),
+        }
+    }
+
+    /// An oscillator in the place of each peak; the ground's own peaks get period 0.
+    pub(crate) fn oscillators(peaks: &[Self], damping: f64) -> Result<Oscillators> {
+        Oscillators::new(
+            &peaks.iter().map(|peak| peak.period_s().unwrap_or(0.0)).collect::<Vec<_>>(),
+            damping,
+        )
+    }
+}
