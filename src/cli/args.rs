@@ -7,7 +7,7 @@ use clap::builder::PossibleValuesParser;
 
 use crate::error::{Result, bad_input};
 use crate::measure::Oscillators;
-use crate::model::Distance;
+use crate::model::{Component, Distance};
 use crate::scenario::{PeakFactor, Scenario};
 use crate::stats::log_spaced;
 use crate::table::rounded;
@@ -31,11 +31,15 @@ pub(super) struct Overrides {
 }
 
 impl Overrides {
+    pub(super) fn component(&self) -> Option<Component> {
+        let name = self.component.as_ref()?;
+        Some(if name.starts_with('v') { Component::Vertical } else { Component::Horizontal })
+    }
+
     pub(super) fn apply(&self, scenario: &Scenario) -> Result<Scenario> {
-        let component = |name: &String| if name.starts_with('v') { "vertical" } else { "horizontal" };
         let shorthands = [
             self.vs30.map(|vs30| format!("site.amplification.vs30_m_s={vs30}")),
-            self.component.as_ref().map(|name| format!("site.component={}", component(name))),
+            self.component().map(|component| format!("site.component={}", component.name())),
             self.peak_factor.as_ref().map(|name| format!("simulation.peak_factor={name}")),
         ];
         scenario.with(&self.set.iter().cloned().chain(shorthands.into_iter().flatten()).collect::<Vec<_>>())

@@ -1,10 +1,14 @@
 //! The command line: arguments in, files and messages out.
 
 mod args;
+mod calibrate;
 mod console;
 mod convert;
+mod fit;
+mod fitting;
 mod folder;
 mod measure;
+mod network;
 mod process;
 mod records;
 mod response;
@@ -46,6 +50,9 @@ enum Command {
     Response(response::Args),
     Convert(convert::Args),
     Process(process::Args),
+    Fit(fit::Args),
+    Calibrate(calibrate::Args),
+    Network(network::Args),
     Repeat(run_file::Args),
 }
 
@@ -59,6 +66,9 @@ impl Command {
             Self::Response(args) => args.run(session),
             Self::Convert(args) => args.run(session),
             Self::Process(args) => args.run(session),
+            Self::Fit(args) => args.run(session),
+            Self::Calibrate(args) => args.run(session),
+            Self::Network(args) => args.run(session),
             Self::Repeat(args) => args.run(session),
         }
     }

@@ -1,1 +1,17 @@
 //! Fitting models to records.
+
+mod calibrate;
+mod data;
+mod duration;
+mod fixed;
+mod joint;
+pub(crate) mod methods;
+mod network;
+mod outcome;
+mod residuals;
+mod revise;
+
+pub(crate) use calibrate::{Calibration, calibrate};
+pub(crate) use data::{Data, Selection};
+pub(crate) use network::{Network, NetworkOptions};
+pub(crate) use outcome::{Fit, Outcome};

@@ -2,6 +2,7 @@
 
 mod distance;
 mod duration;
+mod inverse;
 mod quality;
 mod site;
 mod source;
@@ -11,6 +12,7 @@ mod spreading;
 pub use distance::Distance;
 pub(crate) use distance::FiniteFaultTerm;
 pub(crate) use duration::PathDuration;
+pub(crate) use inverse::moment_magnitude;
 pub(crate) use quality::{PowerLaw, Quality};
 pub(crate) use site::{Amplification, Component, Site};
 pub(crate) use source::{Corners, Crust, Form, LogLine, Published, Source, Stress, moment_dyne_cm};

@@ -84,6 +84,16 @@ impl Amplification {
         Self(Curve::new(ln_frequencies.into_iter().map(blend)))
     }
 
+    /// This times a factor whose ln is given against ln frequency, as pairs of frequency and factor.
+    pub(crate) fn points_times(&self, ln_factor: &Curve) -> Vec<(f64, f64)> {
+        let curves = [&self.0, ln_factor].into_iter().filter(|curve| curve.xs().len() > 1);
+        let mut nodes: Vec<f64> = curves.flat_map(Curve::xs).copied().collect();
+        nodes.sort_by(f64::total_cmp);
+        nodes.dedup_by(|a, b| *a - *b < 0.002);
+        nodes.resize(nodes.len().max(1), 0.0);
+        nodes.into_iter().map(|ln_f| (ln_f.exp(), (self.0.at(ln_f) + ln_factor.at(ln_f)).exp())).collect()
+    }
+
     pub(crate) fn ln_at(&self, frequency_hz: f64) -> f64 {
         self.0.at(frequency_hz.ln())
     }

@@ -1,6 +1,6 @@
 //! The source: seismic moment and the shape of its spectrum.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use crate::error::{Result, require};
 use crate::table::rounded;
@@ -25,6 +25,11 @@ impl Crust {
     pub(crate) fn radiation_constant(&self) -> f64 {
         let rock = 4.0 * PI * self.density_g_cm3 * self.shear_velocity_km_s.powi(3);
         self.radiation * self.free_surface * self.partition / rock * 1e-20
+    }
+
+    /// The flat level of an earthquake's displacement spectrum at 1 km.
+    pub(crate) fn level_cm_s(&self, magnitude: f64) -> f64 {
+        self.radiation_constant() * moment_dyne_cm(magnitude)
     }
 
     /// Brune (1970).
@@ -198,6 +203,11 @@ impl Corners {
             rounded(fc_hz / (1.0 - epsilon).sqrt(), 3)
         );
         Ok(Self { form, fa_hz, fb_hz, epsilon })
+    }
+
+    /// The acceleration spectrum at 1 km, for a displacement spectrum that is flat at `level_cm_s`.
+    pub(crate) fn acceleration_cm_s(&self, level_cm_s: f64, frequency_hz: f64) -> f64 {
+        level_cm_s * (TAU * frequency_hz).powi(2) * self.shape(frequency_hz)
     }
 
     /// The displacement spectrum relative to its value at 0 Hz.

@@ -1,8 +1,6 @@
 //! The Fourier amplitude spectrum of acceleration: source times path times site.
 
-use std::f64::consts::TAU;
-
-use super::{Model, PointSource, moment_dyne_cm};
+use super::{Model, PointSource};
 
 /// A model at fixed frequencies, with all that magnitude and distance do not change worked out once.
 #[derive(Debug, Clone)]
@@ -47,10 +45,10 @@ impl Spectra {
     }
 
     pub(crate) fn acceleration_cm_s(&self, source: &PointSource) -> Vec<f64> {
-        let level_cm_s = self.model.crust.radiation_constant() * moment_dyne_cm(source.magnitude);
+        let level_cm_s = self.model.crust.level_cm_s(source.magnitude);
         let mut amplitudes = self.ln_path_and_site(source.distance_km);
         for (amplitude, &hz) in amplitudes.iter_mut().zip(&self.frequencies_hz) {
-            *amplitude = level_cm_s * (TAU * hz).powi(2) * source.corners.shape(hz) * amplitude.exp();
+            *amplitude = source.corners.acceleration_cm_s(level_cm_s, hz) * amplitude.exp();
         }
         amplitudes
     }

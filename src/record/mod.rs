@@ -23,6 +23,7 @@ pub(crate) use measured::{Measured, Motion, ResponseSpectrum};
 pub(crate) use metadata::Topic;
 pub(crate) use read::{InputFormat, ReadOptions};
 pub(crate) use spectra::{Direction, Extras, RecordSpectrum, Spectra};
+pub(crate) use time::calendar;
 pub use trace::{Orientation, Quantity, Trace};
 pub(crate) use unit::MotionUnit;
 pub use write::OutputFormat;

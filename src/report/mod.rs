@@ -3,6 +3,9 @@
 mod axis;
 mod compare;
 mod draw;
+mod fit;
+mod fit_figures;
+mod frame;
 mod marks;
 mod measurement;
 mod page;
@@ -14,6 +17,7 @@ mod thumbnail;
 
 pub(crate) use axis::Axis;
 pub(crate) use compare::{Comparison, comparison_report};
+pub(crate) use fit::fit_report;
 pub(crate) use measurement::{MOST_DRAWN, measurement_report, response_report};
 pub(crate) use page::Report;
 pub(crate) use plot::{BLACK, BLUE, Figure, GREY, ORANGE, Plot, Style, colour};

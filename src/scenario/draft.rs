@@ -52,6 +52,10 @@ impl Draft {
         self.remarks.insert(key.into(), remark.into());
     }
 
+    pub(crate) fn forget_remark(&mut self, key: &str) {
+        self.remarks.remove(key);
+    }
+
     fn table_of<'a>(&mut self, key: &'a str) -> (&mut Table, &'a str) {
         let Some((name, inner)) = key.split_once('.') else { return (&mut self.document, key) };
         let table = self.document.entry(name).or_insert_with(|| Table::new().into());

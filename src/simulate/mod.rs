@@ -10,5 +10,6 @@ mod simulator;
 
 pub use ensemble::{Ensemble, Statistics};
 pub use random_vibration::{Peaks, RandomVibration};
+pub(crate) use series::significant_durations;
 pub(crate) use simulator::MOST_REALISATIONS;
 pub use simulator::{Realisation, Simulator};

@@ -39,6 +39,18 @@ fn envelope(simulation: &Simulation, duration_s: f64) -> Result<Vec<f64>> {
     Ok((0..count).map(|index| level((index as f64 + 0.5) / count as f64)).collect())
 }
 
+/// The time in which a simulated motion gathers its energy from 5 % to `share`, in model durations.
+pub(crate) fn significant_durations(simulation: &Simulation, share: f64) -> Result<f64> {
+    const SAMPLES: f64 = 4000.0;
+    let levels = envelope(simulation, SAMPLES * simulation.dt_s)?;
+    let total: f64 = levels.iter().map(|level| level * level).sum();
+    let gathered = levels.iter().scan(0.0, |sum, level| {
+        *sum += level * level / total;
+        Some(*sum)
+    });
+    Ok(gathered.filter(|sum| (0.05..share).contains(sum)).count() as f64 / SAMPLES)
+}
+
 fn samples_in(length_s: f64, dt_s: f64) -> Result<usize> {
     let count = (length_s / dt_s).ceil();
     require!(

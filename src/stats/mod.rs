@@ -1,9 +1,19 @@
 //! Interpolation, random streams and statistics, with no seismology.
 
+mod crossed;
 mod curve;
+mod interval;
+mod lowess;
 mod random;
+mod regression;
+mod search;
 mod summary;
 
+pub(crate) use crossed::{Crossed, Factored, Step};
 pub(crate) use curve::{Curve, bracket, cubic_weights, log_spaced};
+pub(crate) use interval::{Bootstrap, Interval, extent, finite_deviation, finite_mean, finite_sorted};
+pub(crate) use lowess::lowess;
 pub(crate) use random::random_stream;
+pub(crate) use regression::{Observation, Regression, bounded_regression, straight_line, within_groups};
+pub(crate) use search::{least_on, least_squares_from};
 pub(crate) use summary::{LogSummary, percentile};

@@ -1,0 +1,140 @@
+//! What `fit` and `calibrate` share: their input, their flags and their results.
+
+use std::path::{Path, PathBuf};
+
+use super::Session;
+use super::args::{OutputArgs, Overrides};
+use super::console::{say, warn, with_progress};
+use super::folder::Folder;
+use super::records::ProcessArgs;
+use crate::error::{Result, require};
+use crate::fit::{Data, Outcome, Selection};
+use crate::record::process::process;
+use crate::record::{Rejection, Spectra};
+use crate::report::{fit_report, processing_report};
+use crate::scenario::Scenario;
+use crate::stats::Bootstrap;
+use crate::table::Sheet;
+
+const SPECTRA: &str = "spectra.csv";
+
+#[derive(clap::Args)]
+pub(super) struct FitArgs {
+    /// Folders or files of records, or tables
+    #[arg(required = true, value_name = "INPUT")]
+    pub(super) inputs: Vec<PathBuf>,
+    /// The new scenario's name [default: the base's, with "-fitted"]
+    #[arg(long, help_heading = "Output")]
+    name: Option<String>,
+    /// How many bootstrap samples give the intervals
+    #[arg(long, value_name = "N", default_value_t = 200, value_parser = sample_count, help_heading = "Intervals")]
+    bootstrap: usize,
+    /// The seed of the random numbers
+    #[arg(long, default_value_t = 1, help_heading = "Intervals")]
+    seed: u64,
+    #[command(flatten)]
+    pub(super) output: OutputArgs,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    pub(super) overrides: Overrides,
+    #[command(flatten)]
+    processing: ProcessArgs,
+}
+
+fn sample_count(text: &str) -> std::result::Result<usize, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|count| matches!(count, 0 | 20..=100_000))
+        .ok_or("give 0 for none, or from 20 to 100000")
+}
+
+/// What the input paths hold.
+pub(super) enum Input {
+    Records,
+    Spectra(Spectra),
+    /// One table that is not of spectra.
+    Other(Sheet),
+}
+
+/// The file as a table. One that is named as a table must be readable as one.
+fn table_at(path: &Path) -> Result<Option<Sheet>> {
+    // The folder that `process` wrote stands for its table.
+    let path = if path.is_dir() { &path.join(SPECTRA) } else { path };
+    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    match (path.is_file(), ["csv", "tsv", "xlsx", "xls", "ods"].contains(&ending.as_str())) {
+        (false, _) => Ok(None),
+        (true, true) => Sheet::read(path).map(Some),
+        (true, false) => Ok(Sheet::read(path).ok().filter(Spectra::recognises)),
+    }
+}
+
+impl FitArgs {
+    pub(super) fn bootstrap(&self) -> Bootstrap {
+        Bootstrap { samples: self.bootstrap, seed: self.seed }
+    }
+
+    pub(super) fn name(&self, base: &Scenario) -> String {
+        self.name.clone().unwrap_or_else(|| format!("{}-fitted", base.name.trim_end_matches("-fitted")))
+    }
+
+    pub(super) fn input(&self) -> Result<Input> {
+        let (mut spectra, mut tables) = (Spectra::default(), 0);
+        for path in &self.inputs {
+            match table_at(path)? {
+                Some(sheet) if sheet.find(&["fas_cm_s"])?.is_some() => {
+                    spectra.records.extend(Spectra::from_sheet(&sheet)?.records);
+                    tables += 1;
+                }
+                Some(sheet) if self.inputs.len() == 1 => return Ok(Input::Other(sheet)),
+                _ => {}
+            }
+        }
+        require!(
+            tables == 0 || tables == self.inputs.len(),
+            "the input mixes spectra tables with other files; run `larzeh process` on the records, and give only tables"
+        );
+        Ok(if tables == 0 { Input::Records } else { Input::Spectra(spectra) })
+    }
+
+    /// The data to fit. Records are processed first, and what that gives is saved in the folder.
+    pub(super) fn data(&self, input: Input, folder: &Folder) -> Result<Data> {
+        let spectra = match input {
+            Input::Spectra(spectra) => spectra,
+            Input::Other(sheet) => Spectra::from_sheet(&sheet)?,
+            Input::Records => self.process(folder)?,
+        };
+        Data::new(&spectra, &self.selection, self.overrides.component())
+    }
+
+    fn process(&self, folder: &Folder) -> Result<Spectra> {
+        let (sources, settings) = (self.processing.sources(&self.inputs), self.processing.settings());
+        let processed = with_progress("per cent", |progress| process(&sources, &settings, progress))?;
+        warn(&processed.warnings);
+        say(&processed.headline());
+        require!(
+            !processed.spectra.records.is_empty(),
+            "every record was set aside; `larzeh process` shows why"
+        );
+        folder.write(&format!("processing/{SPECTRA}"), processed.spectra.csv())?;
+        folder.table("processing/rejected.csv", &Rejection::table(&processed.rejections))?;
+        folder.table("processing/picks.csv", &processed.picks_table())?;
+        let files = processing_report(&super::records::subject(&self.inputs), &processed, &settings).files();
+        files
+            .iter()
+            .filter(|(name, _)| !name.contains('/'))
+            .try_for_each(|(name, text)| folder.write(&format!("processing/{name}"), text))?;
+        Ok(processed.spectra)
+    }
+}
+
+/// Says what was found, and writes it.
+pub(super) fn finish(outcome: &Outcome, base: &Scenario, folder: Folder, session: &Session) -> Result<()> {
+    outcome.notes.iter().for_each(|note| say(note));
+    warn(&outcome.warnings);
+    folder.table("estimates.csv", &outcome.estimates)?;
+    outcome.tables.iter().try_for_each(|(name, table)| folder.table(&format!("{name}.csv"), table))?;
+    outcome.scenario.iter().try_for_each(|(_, text)| folder.write("scenario.toml", text))?;
+    folder.report(fit_report(outcome, base))?;
+    session.finish(folder, Some(&outcome.estimates))
+}

@@ -1,0 +1,198 @@
+//! Which parameters the data call for, and which they cannot resolve.
+
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use super::equations::Solution;
+use super::form::{Form, Parameter, Part, Role};
+use super::solve::{Problem, Solved};
+use crate::error::{Result, require};
+use crate::fit::fixed::Fixed;
+use crate::model::Component;
+
+/// With fewer recordings, or a smaller ratio of far to near distance, the path is the base's.
+const FEWEST_FOR_PATH: usize = 10;
+const LEAST_DISTANCE_RATIO: f64 = 2.0;
+/// With fewer recordings the hinges are the base's.
+const FEWEST_FOR_HINGES: usize = 30;
+/// With fewer events the data cannot tell a trend of the source from one of the sites.
+pub(super) const FEWEST_EVENTS: usize = 5;
+/// A base value this many standard errors from the estimate is ruled out, and so cannot be held.
+const RULED_OUT: f64 = 2.5;
+
+/// Hannan and Quinn's criterion, with recordings as the observations. Lower is better.
+pub(super) fn criterion(problem: &Problem, solved: &Solved) -> f64 {
+    let per_parameter = 2.0 * (problem.data.recordings().count() as f64).ln().ln().max(1.0);
+    // The shape's prior leaves each of its nodes about half a parameter.
+    let form = &solved.solution.form;
+    let size = |&index: &usize| {
+        if matches!(form.unknowns[index].parameter, Parameter::SiteShape(_)) { 0.5 } else { 1.0 }
+    };
+    solved.misfit + per_parameter * form.free().iter().map(size).sum::<f64>()
+}
+
+fn best_of<'a>(problem: &Problem, from: &Solution<'a>, forms: Vec<Form<'a>>) -> Option<Solved<'a>> {
+    let solve = |form| problem.descend(Solution { form, ..from.clone() }, 0.3).ok();
+    let solved: Vec<Solved> = forms.into_par_iter().filter_map(solve).collect();
+    solved.into_iter().min_by(|a, b| a.misfit.total_cmp(&b.misfit))
+}
+
+fn can_fit_path(problem: &Problem, form: &Form) -> bool {
+    let [near_km, far_km] = form.distances_km;
+    problem.data.recordings().count() >= FEWEST_FOR_PATH && far_km >= LEAST_DISTANCE_RATIO * near_km
+}
+
+/// The numbers of segments to try. Fixing part of the spreading settles the number.
+pub(super) fn segment_counts(
+    problem: &Problem,
+    form: &Form,
+    fixed: Fixed,
+    wanted: Option<usize>,
+) -> Result<Vec<usize>> {
+    let names = |count: usize| [format!("exponent_{count}"), format!("hinge_{}_km", count - 1)];
+    let last_given =
+        (1..=3).rfind(|&count| names(count).iter().any(|name| fixed.value(name).is_some())).unwrap_or(1);
+    let of_base = form.base.path.spreading.segments.len();
+    let is_kept =
+        |count: usize| names(count).iter().any(|name| fixed.holds(name) && fixed.value(name).is_none());
+    if let Some(count) = wanted {
+        require!(count >= last_given, "--fix names segment {last_given}, but --segments is {count}");
+        require!(
+            !(of_base + 1..=count).any(is_kept),
+            "--fix keeps a segment that the base does not have; give its value, or fewer --segments"
+        );
+        return Ok(vec![count]);
+    }
+    let can_hinge = can_fit_path(problem, form) && problem.data.recordings().count() >= FEWEST_FOR_HINGES;
+    Ok(match (can_hinge && !is_kept(2) && !is_kept(3), last_given > of_base) {
+        (true, _) => (last_given..=3).collect(),
+        (false, true) => vec![last_given],
+        (false, false) => Vec::new(),
+    })
+}
+
+/// The best solution for each number of segments, from several starting hinges.
+pub(super) fn spreadings<'a>(
+    problem: &Problem,
+    from: &Solution<'a>,
+    counts: &[usize],
+) -> Vec<(usize, Solved<'a>)> {
+    let [near_km, far_km] = from.form.distances_km;
+    let at = |share: &f64| near_km * (far_km / near_km).powf(*share);
+    let best = |&count: &usize| {
+        let starts: &[&[f64]] = match count {
+            1 => &[&[]],
+            2 => &[&[0.3], &[0.55], &[0.8]],
+            _ => &[&[0.2, 0.5], &[0.35, 0.75], &[0.55, 0.75], &[0.7, 0.9]],
+        };
+        let forms =
+            starts.iter().map(|shares| from.form.respaced(&shares.iter().map(at).collect::<Vec<_>>()));
+        let ordered = forms.map(|mut form| {
+            form.shift(&vec![0.0; form.unknowns.len()], 0.0);
+            form
+        });
+        Some((count, best_of(problem, from, ordered.filter(Form::has_ordered_hinges).collect())?))
+    };
+    counts.iter().filter_map(best).collect()
+}
+
+/// Adds each refinement that lowers the criterion, the most useful first. With few events nothing can
+/// test the site's shape or the verticals' level, so those stay in as uncertainties.
+pub(super) fn refine<'a>(problem: &Problem, mut best: Solved<'a>, fixed: Fixed) -> Solved<'a> {
+    let data = problem.data;
+    let has_few_events = data.events.len() < FEWEST_EVENTS;
+    let [smallest, largest] = crate::stats::extent(data.magnitudes());
+    let mut open: Vec<Parameter> = [
+        (Parameter::VerticalFactor, Component::NAMES.iter().all(|(_, of)| data.has(*of))),
+        (Parameter::SiteShape(0), data.has(Component::Horizontal)),
+        (
+            Parameter::StressSlope,
+            !has_few_events && largest - smallest >= 1.0 && best.solution.form.changes_part(Part::Source),
+        ),
+        (Parameter::FlatBelow, !has_few_events && best.solution.form.changes_part(Part::Quality)),
+    ]
+    .into_iter()
+    .filter_map(|(parameter, applies)| (applies && !fixed.holds(&parameter.name())).then_some(parameter))
+    .collect();
+    loop {
+        let from = &best.solution;
+        let trial =
+            |&parameter: &Parameter| Some((parameter, best_of(problem, from, with(&from.form, parameter))?));
+        let mut trials: Vec<(Parameter, Solved)> = open.par_iter().filter_map(trial).collect();
+        trials.retain(|(_, trial)| has_few_events || criterion(problem, trial) < criterion(problem, &best));
+        let chosen =
+            trials.into_iter().min_by(|a, b| criterion(problem, &a.1).total_cmp(&criterion(problem, &b.1)));
+        let Some((parameter, solved)) = chosen else { return best };
+        open.retain(|other| *other != parameter);
+        best = solved;
+    }
+}
+
+/// The form with one more refinement, once for each starting value.
+fn with<'a>(form: &Form<'a>, parameter: Parameter) -> Vec<Form<'a>> {
+    let nodes_hz = form.shape_nodes_hz();
+    let starts = match parameter {
+        Parameter::FlatBelow => [0.7, 1.5].map(|hz: f64| hz.max(1.3 * nodes_hz[0])).to_vec(),
+        Parameter::StressSlope => vec![form.base_stress().slope],
+        _ => vec![1.0],
+    };
+    let started = |start: f64| {
+        let mut form = form.clone();
+        match parameter {
+            Parameter::SiteShape(_) => {
+                (0..nodes_hz.len()).for_each(|node| form.add(Parameter::SiteShape(node), start))
+            }
+            _ => form.add(parameter, start),
+        }
+        form
+    };
+    starts.into_iter().map(started).collect()
+}
+
+/// The form with all that the data do not resolve held at the base's values.
+///
+/// The least resolved goes first, and the rest adapt to it. The path is judged by its standard errors
+/// with everything free. Site and source are judged given what is held, since they must carry the level.
+pub(super) fn hold_unresolved<'a>(problem: &Problem, full: &Form<'a>, covariance: &DMatrix<f64>) -> Form<'a> {
+    let free: Vec<_> = full.free().into_iter().map(|index| full.unknowns[index]).collect();
+    let mut offsets = DVector::from_iterator(free.len(), free.iter().map(|of| of.value - of.centre));
+    let (mut form, mut given) = (full.clone(), covariance.clone());
+    let (is_thin, has_few_events) = (!can_fit_path(problem, full), problem.data.events.len() < FEWEST_EVENTS);
+    loop {
+        let doubt = |index: usize| {
+            let (parameter, error) = (free[index].parameter, given[(index, index)].sqrt());
+            match (parameter, parameter.part()) {
+                _ if form.find(parameter).is_some_and(|unknown| unknown.role != Role::Free) => 0.0,
+                (_, Part::Spreading) if full.is_respaced => 0.0,
+                (_, Part::Spreading | Part::Quality) if is_thin => f64::INFINITY,
+                (Parameter::SiteShape(_), _) => {
+                    if has_few_events {
+                        f64::INFINITY
+                    } else {
+                        0.0
+                    }
+                }
+                (Parameter::FlatBelow | Parameter::StressSlope | Parameter::VerticalFactor, _)
+                    if !has_few_events =>
+                {
+                    0.0
+                }
+                _ if offsets[index].abs() > RULED_OUT * error => 0.0,
+                (_, Part::Spreading | Part::Quality) => {
+                    covariance[(index, index)].sqrt() / parameter.tolerance()
+                }
+                // The source goes last: it is what one earthquake can best be matched with.
+                (Parameter::Stress, _) => (error / parameter.tolerance()).min(1.0 + f64::EPSILON),
+                _ => error / parameter.tolerance(),
+            }
+        };
+        let worst = (0..free.len())
+            .filter(|&index| doubt(index) > 1.0)
+            .max_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
+        let Some(index) = worst else { return form };
+        let gain = given.column(index) / given[(index, index)];
+        offsets -= &gain * offsets[index];
+        given -= &gain * given.row(index).into_owned();
+        form.hold(free[index].parameter);
+    }
+}

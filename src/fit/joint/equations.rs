@@ -1,0 +1,286 @@
+//! The joint inversion's equations, linearised about a trial solution.
+//!
+//! Each event departs from the region in magnitude and stress, each station in level, tilt and κ, and
+//! each recording in level and κ. What is left is correlated between neighbouring frequencies. So a
+//! record counts as one observation of the path, however many frequencies it has.
+
+use std::f64::consts::PI;
+
+use nalgebra::{Matrix2, Vector2};
+
+use super::form::{Form, Parameter, Part};
+use crate::fit::data::{Data, Propagation, Record};
+use crate::fit::residuals::{difference, ln_source};
+use crate::model::{Component, Model, Spreading};
+use crate::stats::{Crossed, Step};
+
+pub(super) const RECORDING: usize = 2;
+pub(super) const EVENT: usize = 2;
+pub(super) const STATION: usize = 5;
+/// The column of the first regional parameter.
+const SHARED: usize = RECORDING + EVENT + STATION;
+const NUDGE: f64 = 1e-5;
+
+/// The standard deviations of the random terms.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Scatter {
+    /// Magnitude, and ln stress.
+    pub(super) event: [f64; EVENT],
+    /// ln level, its slope against ln frequency, κ, and horizontal less vertical level and κ.
+    pub(super) station: [f64; STATION],
+    /// ln level and κ.
+    pub(super) recording: [f64; RECORDING],
+    /// Of one ln amplitude.
+    pub(super) rest: f64,
+    /// Of the rest at neighbouring frequencies.
+    pub(super) correlation: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Solution<'a> {
+    pub(super) form: Form<'a>,
+    pub(super) events: Vec<[f64; EVENT]>,
+    pub(super) stations: Vec<[f64; STATION]>,
+}
+
+impl Solution<'_> {
+    pub(super) fn moved(&self, step: &Step, share: f64) -> Self {
+        let mut next = self.clone();
+        next.form.shift(&step.shared, share);
+        let terms = next.events.as_flattened_mut().iter_mut().chain(next.stations.as_flattened_mut());
+        terms.zip(step.first.iter().chain(&step.second)).for_each(|(term, step)| *term += share * step);
+        next
+    }
+}
+
+/// How ln amplitude changes with one regional parameter.
+enum Slope {
+    /// The spreading with the parameter nudged.
+    Spreading(Spreading),
+    /// For each km, at each frequency.
+    Decay(Vec<f64>),
+    /// For each component, at each frequency.
+    Site([Vec<f64>; 2]),
+    Stress,
+    StressSlope,
+}
+
+/// An event's ln source spectrum, and its slopes against magnitude and ln stress.
+#[derive(Default)]
+pub(super) struct EventSource {
+    pub(super) ln: Vec<f64>,
+    slopes: [Vec<f64>; EVENT],
+    magnitude: f64,
+}
+
+/// The model of a solution, with slopes that are found by nudging that same model.
+pub(super) struct Linearised<'a> {
+    data: &'a Data,
+    solution: &'a Solution<'a>,
+    model: Model,
+    propagation: Propagation,
+    slopes: Vec<Slope>,
+    /// ln frequency about its mean.
+    tilts: Vec<f64>,
+    ln_vertical_factor: f64,
+}
+
+impl<'a> Linearised<'a> {
+    pub(super) fn new(data: &'a Data, solution: &'a Solution<'a>) -> Self {
+        let (form, frequencies_hz) = (&solution.form, &data.frequencies_hz);
+        let model = form.model();
+        let middle = crate::stats::finite_mean(frequencies_hz.iter().map(|hz| hz.ln()));
+        Self {
+            data,
+            solution,
+            propagation: Propagation::new(&model, frequencies_hz),
+            slopes: form.free().into_iter().map(|index| slope(form, index, &model, frequencies_hz)).collect(),
+            tilts: frequencies_hz.iter().map(|hz| hz.ln() - middle).collect(),
+            ln_vertical_factor: form.value(Parameter::VerticalFactor).map_or(0.0, f64::ln),
+            model,
+        }
+    }
+
+    /// Columns run: recording, event, station, regional parameters, residual.
+    pub(super) fn width(&self) -> usize {
+        SHARED + self.slopes.len() + 1
+    }
+
+    /// `None` if the event's terms have left the range of the model.
+    pub(super) fn source(&self, record: &Record) -> Option<EventSource> {
+        let (Model { source, crust, .. }, [shift, ln_ratio]) =
+            (&self.model, self.solution.events[record.event]);
+        let at = |magnitude: f64, ln_ratio: f64| {
+            let corners = source.corners(magnitude, crust).ok()?.with_stress_ratio(ln_ratio.exp());
+            Some(ln_source(crust, magnitude, corners, &self.data.frequencies_hz))
+        };
+        let magnitude = record.magnitude + shift;
+        let ln = at(magnitude, ln_ratio)?;
+        let nudged = [at(magnitude + NUDGE, ln_ratio)?, at(magnitude, ln_ratio + NUDGE)?];
+        let slopes =
+            nudged.map(|nudged| difference(&nudged, &ln).iter().map(|change| change / NUDGE).collect());
+        Some(EventSource { ln, slopes, magnitude })
+    }
+
+    /// ln of recorded over predicted amplitude, with the event's terms and without the station's.
+    pub(super) fn within_event(&self, record: &Record, source: &EventSource) -> Vec<f64> {
+        let ln_factor = if record.component == Component::Vertical { self.ln_vertical_factor } else { 0.0 };
+        let mut residuals = self.propagation.removed_from(record);
+        residuals.iter_mut().zip(&source.ln).for_each(|(residual, ln)| *residual -= ln + ln_factor);
+        residuals
+    }
+
+    /// Gives each usable frequency's place and row.
+    pub(super) fn rows(&self, record: &Record, source: &EventSource, mut take: impl FnMut(usize, &[f64])) {
+        let (km, mut row) = (record.distance_km, vec![0.0; self.width()]);
+        for (cell, slope) in row[SHARED..].iter_mut().zip(&self.slopes) {
+            if let Slope::Spreading(nudged) = slope {
+                *cell = (nudged.ln_at(km, 1.0) - self.model.path.spreading.ln_at(km, 1.0)) / NUDGE;
+            }
+        }
+        let side = if record.component == Component::Horizontal { 0.5 } else { -0.5 };
+        let from_reference = source.magnitude - self.solution.form.reference_magnitude;
+        let residuals = self.within_event(record, source);
+        for (at, residual) in residuals.iter().enumerate().filter(|(_, residual)| residual.is_finite()) {
+            let (by_kappa, by_stress) = (-PI * self.data.frequencies_hz[at], source.slopes[1][at]);
+            let station = [1.0, self.tilts[at], by_kappa, side, side * by_kappa];
+            row[..RECORDING + EVENT].copy_from_slice(&[1.0, by_kappa, source.slopes[0][at], by_stress]);
+            row[RECORDING + EVENT..SHARED].copy_from_slice(&station);
+            for (cell, slope) in row[SHARED..].iter_mut().zip(&self.slopes) {
+                match slope {
+                    Slope::Spreading(_) => {}
+                    Slope::Decay(per_km) => *cell = per_km[at] * km,
+                    Slope::Site(of) => *cell = of[record.component as usize][at],
+                    Slope::Stress => *cell = by_stress,
+                    Slope::StressSlope => *cell = by_stress * std::f64::consts::LN_10 * from_reference,
+                }
+            }
+            let terms = station.iter().zip(&self.solution.stations[record.station]);
+            row[SHARED + self.slopes.len()] = residual - terms.map(|(x, term)| x * term).sum::<f64>();
+            take(at, &row);
+        }
+    }
+
+    /// The products of the columns over one recording, whitened. Only the upper triangle is filled.
+    pub(super) fn products(&self, recording: &[Record], source: &EventSource, scatter: &Scatter) -> Products {
+        let width = self.width();
+        let (mut sums, mut previous) = (vec![0.0; width * width], vec![0.0; width]);
+        let mut white = vec![0.0; width];
+        for record in recording {
+            let mut last = None;
+            self.rows(record, source, |at, row| {
+                let link = last.replace(at).map_or(0.0, |last| scatter.correlation.powi((at - last) as i32));
+                let scale = 1.0 / (scatter.rest * (1.0 - link * link).sqrt());
+                for ((white, previous), cell) in white.iter_mut().zip(&mut previous).zip(row) {
+                    (*white, *previous) = (scale * (cell - link * *previous), *cell);
+                }
+                for (i, sums) in sums.chunks_exact_mut(width).enumerate() {
+                    let factor = white[i];
+                    sums[i..].iter_mut().zip(&white[i..]).for_each(|(sum, other)| *sum += factor * other);
+                }
+            });
+        }
+        let prior = Matrix2::from_diagonal(&Vector2::from(precisions(scatter.recording, 1.0)));
+        let own = Matrix2::new(sums[0], sums[1], sums[1], sums[width + 1]) + prior;
+        Products { sums, width, covariance: own.try_inverse().unwrap_or_default() }
+    }
+
+    /// The equations for a step, and the misfit with its priors. `weights` counts each event.
+    pub(super) fn equations(
+        &self,
+        scatter: &Scatter,
+        weights: &[f64],
+    ) -> Option<(Crossed<EVENT, STATION>, f64)> {
+        let Solution { form, events, stations } = self.solution;
+        let mut equations = Crossed::new(self.slopes.len(), events.len(), stations.len());
+        let (mut misfit, last) = (0.0, self.width() - RECORDING - 1);
+        for of_event in self.data.records.chunk_by(|a, b| a.event == b.event) {
+            let (event, weight) = (of_event[0].event, weights[of_event[0].event]);
+            if weight == 0.0 {
+                continue;
+            }
+            let source = self.source(&of_event[0])?;
+            for recording in of_event.chunk_by(|a, b| a.station == b.station) {
+                let product = self.products(recording, &source, scatter).without_recording();
+                equations.add(event, recording[0].station, |i, j| weight * product(i, j));
+                misfit += weight * product(last, last);
+            }
+        }
+        for (event, terms) in events.iter().enumerate() {
+            let precisions = precisions(scatter.event, weights[event].max(1.0));
+            equations.pull_first(event, precisions, *terms);
+            misfit += penalty(&precisions, terms);
+        }
+        for (station, terms) in stations.iter().enumerate() {
+            let precisions = precisions(scatter.station, 1.0);
+            equations.pull_second(station, precisions, *terms);
+            misfit += penalty(&precisions, terms);
+        }
+        for (index, unknown) in form.free().into_iter().map(|place| &form.unknowns[place]).enumerate() {
+            let (precision, offset) = (unknown.parameter.spread().powi(-2), unknown.value - unknown.centre);
+            equations.pull_shared(index, precision, offset);
+            misfit += precision * offset * offset;
+        }
+        misfit.is_finite().then_some((equations, misfit))
+    }
+}
+
+fn precisions<const N: usize>(deviations: [f64; N], weight: f64) -> [f64; N] {
+    deviations.map(|deviation| weight / (deviation * deviation))
+}
+
+fn penalty(precisions: &[f64], terms: &[f64]) -> f64 {
+    precisions.iter().zip(terms).map(|(precision, term)| precision * term * term).sum()
+}
+
+pub(super) struct Products {
+    sums: Vec<f64>,
+    width: usize,
+    /// Of the recording's own terms.
+    pub(super) covariance: Matrix2<f64>,
+}
+
+impl Products {
+    /// The recording's own terms.
+    pub(super) fn terms(&self) -> Vector2<f64> {
+        self.covariance * Vector2::new(self.sums[self.width - 1], self.sums[2 * self.width - 1])
+    }
+
+    /// The products of the other columns once the recording's terms are solved for.
+    fn without_recording(self) -> impl Fn(usize, usize) -> f64 {
+        let Self { mut sums, width, covariance } = self;
+        let (own, rest) = sums.split_at_mut(RECORDING * width);
+        let (levels, kappas) = own.split_at(width);
+        for (i, sums) in (RECORDING..).zip(rest.chunks_exact_mut(width)) {
+            let [a, b] = (covariance * Vector2::new(levels[i], kappas[i])).data.0[0];
+            let others = levels[i..].iter().zip(&kappas[i..]);
+            sums[i..].iter_mut().zip(others).for_each(|(sum, (level, kappa))| *sum -= a * level + b * kappa);
+        }
+        move |i, j| sums[(i + RECORDING) * width + j + RECORDING]
+    }
+}
+
+fn slope(form: &Form, index: usize, model: &Model, frequencies_hz: &[f64]) -> Slope {
+    let mut nudged = form.clone();
+    nudged.unknowns[index].value += NUDGE;
+    let (parameter, nudged) = (form.unknowns[index].parameter, nudged.model());
+    let change = |before: &Model, after: &Model, term: fn(&Model, f64) -> f64| {
+        frequencies_hz.iter().map(|&hz| (term(after, hz) - term(before, hz)) / NUDGE).collect()
+    };
+    match (parameter, parameter.part()) {
+        (Parameter::VerticalFactor, _) => {
+            Slope::Site([0.0, 1.0].map(|slope| vec![slope; frequencies_hz.len()]))
+        }
+        (Parameter::StressSlope, _) => Slope::StressSlope,
+        (_, Part::Source) => Slope::Stress,
+        (_, Part::Spreading) => Slope::Spreading(nudged.path.spreading),
+        (_, Part::Quality) => Slope::Decay(change(model, &nudged, |model, hz| {
+            -model.path.quality.decay_per_km(hz, model.q_velocity_km_s())
+        })),
+        (_, Part::Site) => Slope::Site(Component::NAMES.map(|(_, of)| {
+            change(&model.for_component(of), &nudged.for_component(of), |model, hz| {
+                model.site.ln_response(hz)
+            })
+        })),
+    }
+}

@@ -1,0 +1,239 @@
+//! The joint inversion's solution as estimates, tables, cautions and a scenario.
+
+use std::f64::consts::LN_10;
+
+use super::choose::FEWEST_EVENTS;
+use super::form::{Form, Parameter, Part, Role, Unknown};
+use super::solve::{Problem, Solved};
+use super::uncertainty::Uncertainty;
+use crate::fit::data::counted;
+use crate::fit::outcome::{numbers, with_interval};
+use crate::fit::{Fit, revise};
+use crate::model::{Component, Quality, Source};
+use crate::scenario::fitted;
+use crate::stats::{Interval, finite_mean};
+use crate::table::{Cell, rounded};
+
+pub(super) fn write(problem: &Problem, adopted: &Solved, uncertainty: &Uncertainty, fit: &mut Fit) {
+    let form = &adopted.solution.form;
+    let mut unknowns = form.unknowns.clone();
+    unknowns.sort_by_key(|unknown| unknown.parameter.part() as usize);
+    unknowns.retain(|unknown| {
+        unknown.role != Role::Held
+            || !matches!(unknown.parameter, Parameter::SiteShape(_) | Parameter::VerticalFactor)
+    });
+    let remarks: Vec<_> =
+        unknowns.iter().map(|of| (of.parameter, estimate(form, of, uncertainty, fit))).collect();
+    revise_scenario(form, &remarks, fit);
+    fit.notes.push(match uncertainty.is_bootstrapped {
+        true => format!(
+            "Intervals hold both {} bootstrap samples of the events and the inversion's own standard errors.",
+            uncertainty.samples.len()
+        ),
+        false => "No events were resampled: intervals are the inversion's own, with the usual scatter between events.".into(),
+    });
+    add_cautions(problem, form, &unknowns, uncertainty, fit);
+    trade_offs(form, uncertainty, fit);
+    term_tables(problem, adopted, fit);
+}
+
+fn label(form: &Form, parameter: Parameter) -> String {
+    match parameter {
+        Parameter::SiteShape(node) => format!("site_shape_at_{}_hz", rounded(form.shape_nodes_hz()[node], 2)),
+        _ => parameter.name(),
+    }
+}
+
+/// Intervals come from the solution with nothing held, so they include what the held values leave open.
+fn interval(unknown: &Unknown, uncertainty: &Uncertainty) -> Interval {
+    let Unknown { parameter, role, value, .. } = *unknown;
+    let place =
+        uncertainty.parameters.iter().position(|other| *other == parameter).filter(|_| role == Role::Free);
+    let scaled = place.map_or(Interval::point(value), |place| {
+        Interval { value, low: value, high: value }.hull(uncertainty.intervals[place])
+    });
+    scaled.map(|end| parameter.unscaled(end))
+}
+
+fn estimate(form: &Form, unknown: &Unknown, uncertainty: &Uncertainty, fit: &mut Fit) -> String {
+    let mut interval = interval(unknown, uncertainty);
+    let is_foreign = match unknown.parameter.part() {
+        Part::Source => !matches!(form.base.source, Source::Brune(_)),
+        Part::Quality => !matches!(form.base.path.quality, Quality::PowerLaw { .. }),
+        _ => false,
+    };
+    if is_foreign && !form.changes_part(unknown.parameter.part()) {
+        // The base has a form of its own, in which this parameter has no value.
+        interval.value = f64::NAN;
+    }
+    let status = match unknown.role {
+        Role::Free => "fitted",
+        Role::Held => "held",
+        Role::Kept | Role::Given => "fixed",
+    };
+    fit.estimate_as(&label(form, unknown.parameter), interval, status)
+}
+
+fn revise_scenario(form: &Form, remarks: &[(Parameter, String)], fit: &mut Fit) {
+    let remark = |is_wanted: &dyn Fn(Parameter) -> bool| {
+        let wanted = remarks.iter().filter(|(parameter, _)| is_wanted(*parameter));
+        wanted.map(|(_, remark)| remark.as_str()).collect::<Vec<_>>().join(", ")
+    };
+    let of_part = |part: Part| form.changes_part(part).then(|| remark(&|parameter| parameter.part() == part));
+    let model = form.model();
+    if let Some(remark) = of_part(Part::Spreading) {
+        fit.set_spreading(&model.path.spreading, &remark);
+    }
+    if let (Some(remark), Quality::PowerLaw { law, flat_below_hz }) =
+        (of_part(Part::Quality), model.path.quality)
+    {
+        fit.set("path.q", revise::power_law(law.q0, law.eta, flat_below_hz), &remark);
+    }
+    if let (Some(remark), Source::Brune(stress)) = (of_part(Part::Source), model.source) {
+        fit.set_brune(stress, &remark);
+    }
+    for kappa in Component::NAMES.map(|(_, component)| Parameter::Kappa(component)) {
+        if let Some(value) = form.value(kappa).filter(|_| form.changes(|other| other == kappa)) {
+            fit.set(&format!("site.{}", kappa.name()), fitted(value), &remark(&|other| other == kappa));
+        }
+    }
+    let is_amplification = |parameter| matches!(parameter, Parameter::SiteFactor | Parameter::SiteShape(_));
+    if form.changes(is_amplification) {
+        fit.set_amplification(
+            form.amplification(),
+            &format!("the base's times {}", remark(&is_amplification)),
+        );
+        fit.cautions.push(
+            "The site is the average of the recording stations. Replacing its amplification, as --vs30 does, \
+             undoes part of the calibration."
+                .into(),
+        );
+    }
+}
+
+fn add_cautions(
+    problem: &Problem,
+    form: &Form,
+    unknowns: &[Unknown],
+    uncertainty: &Uncertainty,
+    fit: &mut Fit,
+) {
+    let data = problem.data;
+    let names = |is_wanted: &dyn Fn(&Unknown) -> bool| {
+        let wanted = unknowns.iter().filter(|unknown| is_wanted(unknown));
+        Some(wanted.map(|unknown| label(form, unknown.parameter)).collect::<Vec<_>>().join(", "))
+            .filter(|names| !names.is_empty())
+    };
+    if let Some(held) = names(&|unknown| unknown.role == Role::Held) {
+        fit.cautions.push(format!(
+            "The data ({}) could not resolve {held}: held at the values of {}.",
+            data.describe(),
+            fit.base.name
+        ));
+    }
+    let is_loose = |unknown: &Unknown| {
+        let scaled = interval(unknown, uncertainty).map(|end| unknown.parameter.scaled(end));
+        let is_minor = matches!(unknown.parameter, Parameter::SiteShape(_) | Parameter::VerticalFactor);
+        !is_minor && scaled.width() > 3.3 * unknown.parameter.tolerance()
+    };
+    if let Some(loose) = names(&is_loose) {
+        fit.cautions.push(format!(
+            "Only loosely bounded: {loose}. Together the values match the records, but do not quote one \
+             without its interval."
+        ));
+    }
+    let is_at_bound =
+        |of: &Unknown| of.role == Role::Free && (of.value <= of.bounds[0] || of.value >= of.bounds[1]);
+    if let Some(bounded) = names(&is_at_bound) {
+        fit.cautions
+            .push(format!("At the end of the allowed range, and so a bound and not a value: {bounded}."));
+    }
+    if data.events.len() < FEWEST_EVENTS && form.changes_part(Part::Source) {
+        fit.cautions.push(format!(
+            "The stress comes from {}; other earthquakes of the region may differ by a factor of two or more.",
+            counted(data.events.len(), "earthquake")
+        ));
+    }
+    if let Some(factor) = form.find(Parameter::VerticalFactor).filter(|unknown| unknown.role == Role::Free) {
+        fit.cautions.push(format!(
+            "Multiply this scenario's vertical motions by the {} to match the recorded ones.",
+            with_interval("factor", interval(factor, uncertainty))
+        ));
+    }
+    if !data.has(Component::Horizontal) {
+        fit.cautions.push("Only vertical records were fitted, so horizontal motions are untested.".into());
+    } else if !data.has(Component::Vertical) {
+        fit.cautions.push("Only horizontal records were fitted, so vertical motions are untested.".into());
+    }
+}
+
+fn trade_offs(form: &Form, uncertainty: &Uncertainty, fit: &mut Fit) {
+    let parameters = &uncertainty.parameters;
+    let names: Vec<String> = parameters.iter().map(|&parameter| label(form, parameter)).collect();
+    let is_main = |&index: &usize| !matches!(parameters[index], Parameter::SiteShape(_));
+    let main: Vec<usize> = (0..names.len()).filter(is_main).collect();
+    let pairs = main.iter().flat_map(|&a| main.iter().filter(move |&&b| b > a).map(move |&b| (a, b)));
+    let mut pairs: Vec<_> = pairs.map(|(a, b)| (a, b, uncertainty.correlation(a, b))).collect();
+    pairs.retain(|(.., correlation)| correlation.is_finite());
+    pairs.sort_by(|x, y| y.2.abs().total_cmp(&x.2.abs()));
+    let rows =
+        pairs.iter().map(|&(a, b, r)| vec![names[a].as_str().into(), names[b].as_str().into(), r.into()]);
+    fit.table("trade-offs", &["parameter", "other", "correlation"], rows);
+    let unscaled = |sample: &Vec<f64>| {
+        parameters.iter().zip(sample).map(|(of, &value)| of.unscaled(value).into()).collect()
+    };
+    if !names.is_empty() {
+        fit.table(
+            "samples",
+            &names.iter().map(String::as_str).collect::<Vec<_>>(),
+            uncertainty.samples.iter().map(unscaled),
+        );
+    }
+}
+
+fn term_tables(problem: &Problem, Solved { solution, factored, .. }: &Solved, fit: &mut Fit) {
+    let (data, scatter, model) = (problem.data, problem.scatter, solution.form.model());
+    let (mut of_event, mut of_station) = (vec![0; data.events.len()], vec![0; data.stations.len()]);
+    for recording in data.recordings() {
+        of_event[recording[0].event] += 1;
+        of_station[recording[0].station] += 1;
+    }
+    let row = |name: &str, count: usize, values: &[f64]| {
+        [vec![name.into(), Cell::from(count)], numbers(values)].concat()
+    };
+    let events = data.magnitudes().into_iter().enumerate().filter(|(event, _)| of_event[*event] > 0);
+    let rows = events.map(|(event, catalogue)| {
+        let ([shift, ln_ratio], variances) = (solution.events[event], factored.first_inverses[event]);
+        // With the corner out of the band the term is the prior's, not a measurement.
+        let is_measured = variances[(1, 1)] < 0.5 * scatter.event[1].powi(2);
+        let stress_bar = match model.source {
+            Source::Brune(stress) if is_measured => stress.bar_at(catalogue + shift) * ln_ratio.exp(),
+            _ => f64::NAN,
+        };
+        row(&data.events[event], of_event[event], &[catalogue, catalogue + shift, stress_bar])
+    });
+    fit.table("events", &["event", "records", "magnitude", "mw", "stress_bar"], rows);
+    let side = if data.has(Component::Horizontal) { 0.5 } else { -0.5 };
+    let rows = solution.stations.iter().enumerate().filter(|(station, _)| of_station[*station] > 0).map(
+        |(station, terms)| {
+            let values = [(terms[0] + side * terms[3]) / LN_10, terms[2] + side * terms[4]];
+            row(&data.stations[station], of_station[station], &values)
+        },
+    );
+    fit.table("stations", &["station", "records", "term_log10", "kappa_term_s"], rows);
+    fit.notes.push(format!(
+        "In log10, the stress scatters by {:.2} between events, the level by {:.2} between stations and by \
+         {:.2} between records.",
+        scatter.event[1] / LN_10,
+        scatter.station[0].hypot(0.5 * scatter.station[3]) / LN_10,
+        scatter.recording[0] / LN_10
+    ));
+    let shift = finite_mean(solution.events.iter().map(|terms| terms[0]));
+    if shift.abs() > 0.15 {
+        fit.cautions.push(format!(
+            "The records suggest magnitudes {:.1} {} than those given. Check that those are final moment magnitudes.",
+            shift.abs(),
+            if shift > 0.0 { "higher" } else { "lower" }
+        ));
+    }
+}

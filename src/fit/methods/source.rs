@@ -1,0 +1,253 @@
+//! Brune's corner, moment and stress for each event.
+
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
+
+use super::Method;
+use super::apparent::{self, Apparent, Corrected};
+use crate::error::{Result, require};
+use crate::fit::Fit;
+use crate::fit::data::{Data, counted};
+use crate::fit::outcome::{cells, numbers};
+use crate::fit::residuals::ln_source;
+use crate::model::{Corners, Crust, Stress, moment_dyne_cm, moment_magnitude};
+use crate::stats::{Interval, extent, finite_mean, least_on};
+
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Estimator {
+    /// Least squares on the logarithm of the spectrum
+    Brune,
+    /// Integrals of the squared velocity and displacement (Andrews 1986), which also give the moment
+    Andrews,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Moment {
+    Catalogue,
+    Free,
+    DyneCm(f64),
+}
+
+fn moment(text: &str) -> std::result::Result<Moment, &'static str> {
+    match (text, text.parse()) {
+        ("catalogue", _) => Ok(Moment::Catalogue),
+        ("free", _) => Ok(Moment::Free),
+        (_, Ok(value @ 1e13..=1e31)) => Ok(Moment::DyneCm(value)),
+        _ => Err("give catalogue, free, or a moment from 1e13 to 1e31 dyne·cm"),
+    }
+}
+
+/// The options of the method.
+#[derive(Debug, Clone, clap::Args)]
+#[command(next_help_heading = "Method")]
+pub(crate) struct Source {
+    /// How the corner is found
+    #[arg(long, default_value = "brune")]
+    method: Estimator,
+    /// The moment of a Brune fit: from the catalogue's magnitude, free, or in dyne·cm for one event
+    #[arg(long, value_name = "catalogue|free|M0", default_value = "catalogue", value_parser = moment)]
+    moment: Moment,
+    /// Take the generic rock or soil amplification at stations that have a Vs30
+    #[arg(long)]
+    generic_sites: bool,
+}
+
+/// One event's single-corner source.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Brune {
+    pub(super) magnitude: f64,
+    pub(super) corner_hz: f64,
+}
+
+impl Brune {
+    /// For each trial corner the moment is linear, so only the corner is searched.
+    pub(super) fn fit(data: &Data, crust: &Crust, spectrum: &Apparent, moment: Moment) -> Self {
+        let magnitude =
+            if let Moment::DyneCm(given) = moment { moment_magnitude(given) } else { spectrum.magnitude };
+        let trial = |ln_corner: f64| {
+            let residuals = spectrum.residuals(data, crust, magnitude, Corners::single(ln_corner.exp()));
+            let ln_ratio =
+                if moment == Moment::Free { spectrum.mean(residuals.iter().copied()) } else { 0.0 };
+            (ln_ratio, spectrum.mean(residuals.iter().map(|residual| (residual - ln_ratio).powi(2))))
+        };
+        let ln_corner = least_on([0.003f64.ln(), 300f64.ln()], |ln_corner| trial(ln_corner).1);
+        let magnitude = moment_magnitude(moment_dyne_cm(magnitude) * trial(ln_corner).0.exp());
+        Self { magnitude, corner_hz: ln_corner.exp() }
+    }
+
+    fn of_integrals(data: &Data, crust: &Crust, spectrum: &Apparent) -> Self {
+        let points = data.usable(&spectrum.ln);
+        let integral = |order: i32| {
+            let density = |(hz, ln): (f64, f64)| hz * (ln.exp() / (TAU * hz).powi(order)).powi(2);
+            points
+                .windows(2)
+                .map(|pair| (density(pair[0]) + density(pair[1])) * (pair[1].0 / pair[0].0).ln())
+                .sum::<f64>()
+        };
+        let (velocity, displacement) = (integral(1), integral(2));
+        let level_cm_s = 2.0 * displacement.powf(0.75) * velocity.powf(-0.25);
+        Self {
+            magnitude: moment_magnitude(level_cm_s / crust.radiation_constant()),
+            corner_hz: (velocity / displacement).sqrt() / TAU,
+        }
+    }
+
+    pub(super) fn stress_bar(self, crust: &Crust) -> f64 {
+        crust.stress_bar(self.corner_hz, moment_dyne_cm(self.magnitude))
+    }
+}
+
+/// What a corner is worth, given the band. A known moment fixes a corner below the band by the level above it.
+pub(super) fn corner_status(corner_hz: f64, [low_hz, high_hz]: [f64; 2], knows_moment: bool) -> &'static str {
+    const MARGIN: f64 = 1.5;
+    match corner_hz {
+        hz if !hz.is_finite() => "unresolved",
+        hz if hz > high_hz / MARGIN => "lower bound",
+        hz if hz < low_hz * MARGIN && !knows_moment => "upper bound",
+        _ => "fitted",
+    }
+}
+
+/// The mean of ln stress over its items becomes the scenario's, if it has an interval.
+pub(super) fn adopt_stress(ln_stress: Interval, events: usize, fit: &mut Fit) {
+    let stress = ln_stress.map(f64::exp);
+    let Some(remark) = fit.resolved("the source", &[("stress_bar", stress, ln_stress.width() < 3.5)]) else {
+        return;
+    };
+    fit.set_brune(Stress { bar: stress.value, slope: 0.0, reference_magnitude: 6.0 }, &remark);
+    fit.cautions.push(format!(
+        "The stress comes from {}, and its interval takes the path and site as known.",
+        counted(events, "earthquake")
+    ));
+}
+
+impl Method for Source {
+    fn name(&self) -> &'static str {
+        "source"
+    }
+
+    fn run(&self, data: &Data, fit: &mut Fit) -> Result<()> {
+        let (corrected, crust, bootstrap) =
+            (apparent::corrected(data, fit, self.generic_sites), fit.model().crust, fit.bootstrap);
+        let events = apparent::events(&corrected);
+        let is_given = matches!(self.moment, Moment::DyneCm(_));
+        require!(
+            !is_given || events.len() == 1,
+            "--moment gives one moment, but there are {} events",
+            events.len()
+        );
+        require!(
+            !is_given || self.method == Estimator::Brune,
+            "--method andrews finds the moment itself; leave out --moment"
+        );
+        let statistics = |records: &[&Corrected]| {
+            let spectrum = Apparent::of(records);
+            let source = match self.method {
+                Estimator::Brune => Brune::fit(data, &crust, &spectrum, self.moment),
+                Estimator::Andrews => Brune::of_integrals(data, &crust, &spectrum),
+            };
+            vec![source.magnitude, source.corner_hz.ln(), source.stress_bar(&crust).ln()]
+        };
+        let found: Vec<_> = events
+            .par_iter()
+            .map(|records| bootstrap.intervals(records, |of| [of.0.station], statistics))
+            .collect();
+        let knows_moment = self.method == Estimator::Brune && self.moment != Moment::Free;
+        let (mut rows, mut measured) = (Vec::new(), Vec::new());
+        for (index, (records, found)) in events.iter().zip(&found).enumerate() {
+            let spectrum = Apparent::of(records);
+            let band_hz = extent(data.usable(&spectrum.ln).into_iter().map(|point| point.0));
+            let (corner, status) =
+                (found[1].map(f64::exp), corner_status(found[1].value.exp(), band_hz, knows_moment));
+            let is_measured = status == "fitted";
+            measured.extend(is_measured.then_some(index));
+            let bound = Interval::point(corner.value.clamp(band_hz[0], band_hz[1]));
+            let (corner, stress) = if is_measured {
+                (corner, found[2].map(f64::exp))
+            } else {
+                (bound, Interval::point(f64::NAN))
+            };
+            let mw = if status == "upper bound" { Interval::point(f64::NAN) } else { found[0] };
+            let head = vec![
+                data.events[spectrum.event].as_str().into(),
+                records.len().into(),
+                spectrum.magnitude.into(),
+            ];
+            let moment = numbers(&[moment_dyne_cm(mw.value)]);
+            rows.push(
+                [
+                    head,
+                    cells(mw).into(),
+                    moment,
+                    cells(corner).into(),
+                    vec![status.into()],
+                    cells(stress).into(),
+                ]
+                .concat(),
+            );
+        }
+        fit.table("events", &COLUMNS, rows);
+        apparent::spectra_table(data, &events, fit, |index| {
+            ln_source(
+                &crust,
+                found[index][0].value,
+                Corners::single(found[index][1].value.exp()),
+                &data.frequencies_hz,
+            )
+        });
+        self.warn(events.len() - measured.len(), fit);
+        if let [only] = measured[..] {
+            fit.estimate_as("mw", found[only][0], if knows_moment { "fixed" } else { "fitted" });
+            fit.estimate("corner_hz", found[only][1].map(f64::exp));
+        }
+        let ln_stresses = measured.iter().map(|&index| found[index][2]);
+        // Too few events to resample still bound their mean by their own intervals.
+        let [low, high] = extent(ln_stresses.clone().flat_map(|ln| [ln.low, ln.high]));
+        let mean = bootstrap.intervals(
+            &measured,
+            |index| [index],
+            |of| vec![finite_mean(of.iter().map(|&index| found[index][2].value))],
+        )[0];
+        adopt_stress(
+            if mean.width() >= 0.0 { mean } else { Interval { low, high, ..mean } },
+            measured.len(),
+            fit,
+        );
+        Ok(())
+    }
+}
+
+const COLUMNS: [&str; 14] = [
+    "event",
+    "records",
+    "magnitude",
+    "mw",
+    "mw_low_90",
+    "mw_high_90",
+    "moment_dyne_cm",
+    "corner_hz",
+    "corner_low_90_hz",
+    "corner_high_90_hz",
+    "corner_status",
+    "stress_bar",
+    "stress_low_90_bar",
+    "stress_high_90_bar",
+];
+
+impl Source {
+    fn warn(&self, bounded: usize, fit: &mut Fit) {
+        if bounded > 0 {
+            let count = counted(bounded, "event");
+            fit.warnings.push(format!(
+                "the corner is at the edge of the band, and only a bound with no stress, for {count}"
+            ));
+        }
+        if self.method == Estimator::Andrews {
+            fit.cautions.push(
+                "Andrews's integrals end with the band, which biases a corner within a factor of ten of either end towards the middle."
+                    .into(),
+            );
+        }
+    }
+}
