@@ -3,13 +3,18 @@
 //! `cargo bench -- NAME…` runs only the named groups.
 
 mod exsim;
+mod finite;
 mod records;
 mod simulate;
 mod timing;
 
 fn main() {
-    let groups: &[(&str, fn())] =
-        &[("simulate", simulate::kernels), ("scaling", simulate::scaling), ("records", records::all)];
+    let groups: &[(&str, fn())] = &[
+        ("simulate", simulate::kernels),
+        ("scaling", simulate::scaling),
+        ("records", records::all),
+        ("finite", finite::faults),
+    ];
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     println!("| Work | larzeh | Peer | Ratio |\n|---|---|---|---|");

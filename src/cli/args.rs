@@ -6,9 +6,11 @@ use std::str::FromStr;
 use clap::builder::PossibleValuesParser;
 
 use crate::error::{Result, bad_input};
+use crate::geo::Position;
 use crate::measure::Oscillators;
-use crate::model::{Component, Distance};
+use crate::model::{Component, Distance, ProfileMethod};
 use crate::scenario::{PeakFactor, Scenario};
+use crate::simulate::Place;
 use crate::stats::log_spaced;
 use crate::table::rounded;
 
@@ -22,6 +24,12 @@ pub(super) struct Overrides {
     /// Use the generic site amplification for this Vs30, in m/s
     #[arg(long, value_name = "M_S")]
     vs30: Option<f64>,
+    /// Use the layers in this table: thickness_m, vs_m_s, density_g_cm3 and damping
+    #[arg(long, value_name = "CSV", conflicts_with = "vs30")]
+    profile: Option<String>,
+    /// How the layers amplify [default: transfer-function]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(ProfileMethod::NAMES.map(|(name, _)| name)))]
+    profile_method: Option<String>,
     /// The direction of motion [default: horizontal]
     #[arg(long, value_parser = ["horizontal", "vertical", "h", "v"])]
     component: Option<String>,
@@ -40,6 +48,10 @@ impl Overrides {
         let shorthands = [
             self.vs30.map(|vs30| format!("site.amplification.vs30_m_s={vs30}")),
             self.component().map(|component| format!("site.component={}", component.name())),
+            self.profile
+                .as_deref()
+                .map(|path| format!("site.amplification.profile={}", toml::Value::from(path))),
+            self.profile_method.as_ref().map(|name| format!("site.amplification.method={name}")),
             self.peak_factor.as_ref().map(|name| format!("simulation.peak_factor={name}")),
         ];
         scenario.with(&self.set.iter().cloned().chain(shorthands.into_iter().flatten()).collect::<Vec<_>>())
@@ -58,6 +70,10 @@ pub(super) struct CaseArgs {
     /// Rupture distance in km, in place of -r
     #[arg(long, value_name = "KM", conflicts_with = "distance")]
     pub(super) rrup: Option<f64>,
+    /// A site in degrees north and east, in place of a distance, like 35.7,51.4 or -33.4,-70.6
+    #[arg(long, value_name = "LAT,LON", conflicts_with_all = ["distance", "rrup"])]
+    #[arg(allow_hyphen_values = true, value_parser = position)]
+    pub(super) site: Vec<Position>,
 }
 
 #[derive(Clone, Copy)]
@@ -72,13 +88,17 @@ impl CaseArgs {
     }
 
     pub(super) fn resolve(&self, scenario: &Scenario) -> Result<Case> {
-        let magnitude = self.magnitude.or(scenario.magnitude());
-        let magnitude = magnitude.ok_or_else(|| {
-            bad_input!("{} has no earthquake of its own; give a magnitude with -m", scenario.name)
-        })?;
-        let distance = self
-            .given_distance()
-            .ok_or_else(|| bad_input!("give a distance in km: -r for hypocentral or --rrup for rupture"))?;
+        let magnitude = scenario.magnitude_or_own(self.magnitude)?;
+        let distance = match (self.given_distance(), &self.site[..]) {
+            (Some(distance), _) => distance,
+            (None, [site]) => Place::PointSource(*site).distance(&scenario.event, magnitude)?,
+            (None, []) => {
+                return Err(bad_input!(
+                    "give a distance in km (-r for hypocentral or --rrup for rupture), or --site LAT,LON"
+                ));
+            }
+            (None, _) => return Err(bad_input!("this command takes one --site")),
+        };
         scenario.model.point_source(magnitude, distance)?;
         Ok(Case { magnitude, distance })
     }
@@ -113,6 +133,22 @@ impl SpectrumArgs {
     pub(super) fn oscillators(&self) -> Result<Oscillators> {
         Oscillators::new(&self.periods.0, self.damping)
     }
+}
+
+/// Degrees are signed, or end in a letter of the compass.
+fn position(text: &str) -> std::result::Result<Position, String> {
+    let degrees = |text: &str, [positive, negative]: [char; 2]| {
+        let text = text.trim().to_uppercase().replace('−', "-").replace('°', "");
+        match text.strip_suffix(negative).filter(|unsigned| !unsigned.starts_with('-')) {
+            Some(unsigned) => number(unsigned).map(|degrees| -degrees),
+            None => number(text.strip_suffix(positive).unwrap_or(&text)),
+        }
+    };
+    let [latitude, longitude] = text.split(',').collect::<Vec<_>>()[..] else {
+        return Err("write latitude and longitude with one comma between them, like 35.7,51.4".into());
+    };
+    Position::new(degrees(latitude, ['N', 'S'])?, degrees(longitude, ['E', 'W'])?)
+        .map_err(|error| error.to_string())
 }
 
 pub(super) fn fraction(text: &str) -> std::result::Result<f64, String> {

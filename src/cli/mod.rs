@@ -16,6 +16,7 @@ mod run_file;
 mod scenarios;
 mod session;
 mod simulate;
+mod simulate_files;
 mod spectrum;
 
 use std::ffi::OsString;

@@ -1,20 +1,19 @@
 //! `larzeh simulate`
 
-use std::io::{BufWriter, Write};
+use std::path::PathBuf;
 
 use super::Session;
-use super::args::{Case, CaseArgs, OutputArgs, Overrides, SpectrumArgs};
+use super::args::{CaseArgs, OutputArgs, Overrides, SpectrumArgs};
 use super::console::{say, with_progress};
-use super::folder::Folder;
 use super::session::announce;
+use super::simulate_files::{Findings, Job, Tables};
 use crate::error::{Result, require};
-use crate::measure::Measures;
-use crate::model::Component;
-use crate::record::{Orientation, OutputFormat, Trace};
-use crate::report::{SimulationRun, simulation_report};
+use crate::geo::Position;
+use crate::record::OutputFormat;
+use crate::report::{FaultScene, SimulationRun, simulation_report};
 use crate::scenario::Scenario;
-use crate::simulate::{Ensemble, MOST_REALISATIONS, RandomVibration, Realisation, Simulator};
-use crate::table::{Cell, Table};
+use crate::simulate::{MOST_REALISATIONS, Place, Receiver, Simulator, Study};
+use crate::table::{Sheet, Table, rounded};
 
 const MOST_SAVED: usize = 100_000;
 /// The realisations that the report draws.
@@ -22,12 +21,22 @@ const EXAMPLES: usize = 3;
 
 /// Simulate accelerograms, with their intensity measures and response spectra
 #[derive(clap::Args)]
-#[command(before_help = "Example: larzeh simulate ahar -m 6.5 -r 30 -n 1000 --format at2,csv")]
+#[command(before_help = "Example: larzeh simulate ahar -m 6.5 -r 30 -n 1000 --format at2,csv\n         \
+                         larzeh simulate north-tehran --site 35.70,51.40 --components 3")]
 pub(super) struct Args {
     /// A built-in scenario (see `larzeh scenarios list`) or a TOML file
     scenario: String,
     #[command(flatten)]
     case: CaseArgs,
+    /// A table of sites: latitude, longitude, and optionally site and vs30_m_s
+    #[arg(long, value_name = "CSV", conflicts_with_all = ["distance", "rrup", "site"])]
+    sites: Option<PathBuf>,
+    /// At sites, use a point source at the rupture distance even if the scenario has a fault
+    #[arg(long)]
+    point_source: bool,
+    /// 2 for two horizontals with RotD50 and RotD100, and 3 for the vertical too
+    #[arg(long, value_name = "1|2|3", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=3))]
+    components: u8,
     /// How many realisations to draw
     #[arg(short = 'n', long, value_name = "N", default_value_t = 100)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=MOST_REALISATIONS as i64))]
@@ -37,7 +46,7 @@ pub(super) struct Args {
     seed: u64,
     #[command(flatten)]
     spectrum: SpectrumArgs,
-    /// How many records to write: none, all, or the first K
+    /// How many realisations to write as records: none, all, or the first K
     #[arg(long, value_name = "none|all|K", default_value = "10", value_parser = saved_count)]
     save: usize,
     /// Formats of the records, separated by commas
@@ -60,103 +69,144 @@ fn saved_count(text: &str) -> std::result::Result<usize, &'static str> {
 impl Args {
     pub(super) fn run(mut self, session: &mut Session) -> Result<()> {
         let scenario = session.scenario(&self.scenario, &self.overrides)?;
-        let case = self.case.resolve(&scenario)?;
-        let (Case { magnitude, distance }, count) = (case, self.realisations as usize);
-        let saved = self.save.min(count);
-        require!(
-            saved <= MOST_SAVED,
-            "--save asks for {saved} records; at most {MOST_SAVED} can be written in one run"
-        );
+        let receivers = self.receivers(&scenario)?;
         self.format.sort_by_key(|format| format.extension());
         self.format.dedup_by_key(|format| format.extension());
-        let oscillators = self.spectrum.oscillators()?;
-        let random_vibration = RandomVibration::new(&scenario, &oscillators);
-        let expected = random_vibration.peaks(magnitude, distance)?;
-        let simulator = Simulator::new(&scenario, magnitude, distance, &oscillators)?;
-        let folder = session.folder(&self.output, &case.folder_name(&scenario))?;
-
-        let title = case.title(&scenario);
-        say(&format!(
-            "{title}, {} component, n = {count}, seed {}",
-            scenario.model.site.component.name(),
-            self.seed
-        ));
-        let warnings =
-            [scenario.warnings(magnitude, distance), random_vibration.warnings(magnitude, distance)?]
-                .concat();
-        let cautions = announce(&scenario, warnings);
-        let ensemble = self.write_realisations(&simulator, &scenario, &title, &folder)?;
-        let summary = ensemble.summary_table(&expected);
-        folder.table("summary.csv", &summary)?;
-        folder.table("response.csv", &ensemble.response_table(&oscillators, &expected))?;
-        folder.table("fourier.csv", &ensemble.fourier_table())?;
-        let examples: Vec<_> = (1..=count.min(EXAMPLES))
-            .map(|number| simulator.realisation(self.seed, number))
-            .collect::<Result<_>>()?;
-        folder.report(simulation_report(&SimulationRun {
-            title: &title,
+        let study = Study {
             scenario: &scenario,
-            cautions: &cautions,
-            oscillators: &oscillators,
-            count,
-            summary: &summary,
-            ensemble: &ensemble,
-            expected: &expected,
-            examples: &examples,
-        }))?;
+            magnitude: self.case.magnitude,
+            components: self.components.into(),
+            oscillators: &self.spectrum.oscillators()?,
+            seed: self.seed,
+            count: self.realisations as usize,
+        };
+        let records = self.save.min(study.count) * receivers.len() * study.components;
+        require!(
+            records <= MOST_SAVED,
+            "--save asks for {records} records; at most {MOST_SAVED} can be written in one run"
+        );
+        study.check(&receivers)?;
+        let simulator = study.simulator(&receivers[0])?;
+        let (title, folder_name) = self.names(&study, &receivers)?;
+        let folder = session.folder(&self.output, &folder_name)?;
+
+        let components = match study.components {
+            1 => format!("{} component", scenario.model.site.component.name()),
+            count => format!("{count} components"),
+        };
+        say(&format!("{title}, {components}, n = {}, seed {}", study.count, self.seed));
+        say(&method(&study, &receivers)?);
+        let job = Job {
+            study: &study,
+            receivers: &receivers,
+            folder: &folder,
+            title: &title,
+            saved: self.save,
+            formats: &self.format,
+        };
+        let mut tables = Tables::new(job, simulator.drawn_columns())?;
+        with_progress("realisations", |progress| {
+            study.run(&receivers, progress, |index, motion| job.line_of(index, motion), &mut tables)
+        })?;
+        let summary = report(job, &simulator, tables.finish()?)?;
         session.finish(folder, Some(&summary))
     }
 
-    /// Streams measures.csv and the records, so that memory does not grow with their number.
-    fn write_realisations(
-        &self,
-        simulator: &Simulator,
-        scenario: &Scenario,
-        title: &str,
-        folder: &Folder,
-    ) -> Result<Ensemble> {
-        const NAME: &str = "measures.csv";
-        let failure = |error| folder.failure(NAME, error);
-        let mut file = BufWriter::new(folder.create(NAME)?);
-        file.write_all(&Table::new(std::iter::once("realisation").chain(Measures::COLUMNS)).csv())
-            .map_err(failure)?;
-        let row_of = |realisation: &Realisation| {
-            if realisation.number <= self.save {
-                self.write_record(realisation, scenario, title, folder)?;
-            }
-            let cells: Vec<Cell> = std::iter::once(realisation.number.into())
-                .chain(realisation.measures.values().map(Cell::from))
-                .collect();
-            let mut row = Vec::with_capacity(100);
-            Cell::push_csv_row(&mut row, &cells);
-            Ok(row)
+    fn receivers(&self, scenario: &Scenario) -> Result<Vec<Receiver>> {
+        let place = |site: Position| {
+            if self.point_source { Place::PointSource(site) } else { Place::at(site, scenario) }
         };
-        let ensemble = with_progress("realisations", |progress| {
-            simulator.ensemble_with(self.seed, self.realisations as usize, progress, row_of, |row| {
-                file.write_all(&row).map_err(failure)
-            })
-        })?;
-        file.flush().map_err(failure)?;
-        Ok(ensemble)
+        if let Some(path) = &self.sites {
+            return Receiver::of_sheet(&Sheet::read(path)?, place);
+        }
+        if self.case.site.is_empty() {
+            let place = Place::Distance(self.case.resolve(scenario)?.distance);
+            return Ok(vec![Receiver { name: String::new(), place, vs30_m_s: None }]);
+        }
+        let numbered = |(number, &site): (usize, &Position)| Receiver {
+            name: number.to_string(),
+            place: place(site),
+            vs30_m_s: None,
+        };
+        Ok((1..).zip(&self.case.site).map(numbered).collect())
     }
 
-    fn write_record(
-        &self,
-        realisation: &Realisation,
-        scenario: &Scenario,
-        title: &str,
-        folder: &Folder,
-    ) -> Result<()> {
-        let number = realisation.number;
-        let mut trace = Trace::acceleration(realisation.acceleration_cm_s2.clone(), realisation.dt_s);
-        let (component, orientation) = match scenario.model.site.component {
-            Component::Horizontal => ("H", Orientation::Horizontal(None)),
-            Component::Vertical => ("V", Orientation::Vertical),
+    /// The run's title, and the name for its folder.
+    fn names(&self, study: &Study, receivers: &[Receiver]) -> Result<(String, String)> {
+        let scenario = study.scenario;
+        let Some(site) = receivers[0].place.position() else {
+            let case = self.case.resolve(scenario)?;
+            return Ok((case.title(scenario), case.folder_name(scenario)));
         };
-        (trace.station, trace.component, trace.orientation) = ("SIM".into(), component.into(), orientation);
-        trace.description = format!("Simulated; {title}; seed {}; realisation {number}", self.seed);
-        (self.format.iter()).try_for_each(|format| {
-            folder.write(&format!("records/{number:05}.{}", format.extension()), format.encode(&trace)?)
-        })
+        let (name, magnitude) = (&scenario.name, rounded(study.central_magnitude()?, 4));
+        let (shown, brief) = match receivers.len() {
+            1 => (format!("{}, {}", site.latitude, site.longitude), "site".into()),
+            count => (format!("{count} sites"), format!("{count}-sites")),
+        };
+        Ok((format!("{name}: M {magnitude} at {shown}"), format!("{name}-m{magnitude}-{brief}")))
     }
+}
+
+/// Says which kind of source is simulated, and why.
+fn method(study: &Study, receivers: &[Receiver]) -> Result<String> {
+    let event = &study.scenario.event;
+    let source = match (receivers[0].place, event.has_fault()) {
+        (Place::Distance(_), false) => "The source is a point.".into(),
+        (Place::Distance(_), true) => {
+            "The source is a point; the scenario's fault is simulated only with --site or --sites.".into()
+        }
+        (Place::PointSource(_), true) => {
+            "The source is a point at the rupture distance, with no directivity.".into()
+        }
+        (Place::PointSource(_), false) => {
+            "The source is a point at the rupture distance to a default plane; \
+             a finite fault needs event.strike_deg and event.dip_deg."
+                .into()
+        }
+        (Place::FiniteFault(_), _) => {
+            let fault = event.fault(study.central_magnitude()?)?;
+            let ([length, width], [along, down]) = (fault.plane.size_km.map(|km| rounded(km, 3)), fault.grid);
+            let random =
+                " Its hypocentre is random; a site's hypocentral distance is to the middle of the plane.";
+            let note = if fault.has_random_hypocentre { random } else { "" };
+            format!(
+                "The source is a finite fault of {length} by {width} km, in {along} by {down} subfaults.{note}"
+            )
+        }
+    };
+    let has_vs30 = receivers.iter().any(|receiver| receiver.vs30_m_s.is_some());
+    Ok(source + if has_vs30 { " The list's Vs30 replaces the scenario's site amplification." } else { "" })
+}
+
+/// Says the warnings, writes the report, and returns the table to print.
+fn report(job: Job, simulator: &Simulator, findings: Findings) -> Result<Table> {
+    let (study, Findings { first, sites, warnings }) = (job.study, findings);
+    let first = first.expect("a run has at least one place");
+    let summary = first.ensemble.summary_table(&first.expected);
+    if let Some(distances) = first.distances.filter(|_| job.receivers.len() == 1) {
+        say(&distances.to_string());
+    }
+    let cautions = announce(study.scenario, warnings);
+    let examples = (1..=study.count.min(EXAMPLES)).map(|number| simulator.motion(study.seed, number));
+    let positions: Vec<Position> =
+        job.receivers.iter().filter_map(|receiver| receiver.place.position()).collect();
+    let scene = match simulator.rupture(study.seed, 1)? {
+        _ if positions.is_empty() => None,
+        Some((fault, rupture)) => Some((fault, Some(rupture))),
+        None => Some((study.scenario.event.fault(study.central_magnitude()?)?, None)),
+    };
+    job.folder.report(simulation_report(&SimulationRun {
+        title: job.title,
+        scenario: study.scenario,
+        cautions: &cautions,
+        oscillators: study.oscillators,
+        count: study.count,
+        summary: &summary,
+        ensemble: &first.ensemble,
+        expected: &first.expected,
+        examples: &examples.collect::<Result<Vec<_>>>()?,
+        method: &method(study, job.receivers)?,
+        scene: scene.map(|(fault, rupture)| FaultScene { fault, rupture, positions, sites: &sites }),
+    }))?;
+    Ok(if job.receivers.len() > 1 { sites } else { summary })
 }

@@ -40,15 +40,22 @@ impl Args {
         let scenario = session.scenario(&self.scenario, &self.overrides)?;
         let case = self.case.resolve(&scenario)?;
         let Case { magnitude, distance } = case;
+        let mut warnings =
+            [scenario.warnings(magnitude, distance), scenario.random_vibration_warnings()].concat();
+        if let [site] = self.case.site[..] {
+            let distances = scenario.event.fault(magnitude)?.distances(site);
+            say(&format!("a point source at the rupture distance, with no directivity; {distances}"));
+            warnings.extend(scenario.event.plane_warning());
+        }
         if !self.fourier {
-            return session.print(&self.response_table(&scenario, case)?);
+            return session.print(&self.response_table(&scenario, case, warnings)?);
         }
         let amplitudes = scenario.fourier_cm_s(magnitude, distance, &self.frequencies.0)?;
-        announce(&scenario, scenario.warnings(magnitude, distance));
+        announce(&scenario, warnings);
         session.print(&Table::of_columns(&[("frequency_hz", &self.frequencies.0), ("fas_cm_s", &amplitudes)]))
     }
 
-    fn response_table(&self, scenario: &Scenario, case: Case) -> Result<Table> {
+    fn response_table(&self, scenario: &Scenario, case: Case, warnings: Vec<String>) -> Result<Table> {
         let Case { magnitude, distance } = case;
         let oscillators = self.spectrum.oscillators()?;
         let model = RandomVibration::new(scenario, &oscillators);
@@ -59,10 +66,7 @@ impl Args {
             rounded(peaks.pga_g, 3),
             rounded(peaks.pgv_cm_s, 3)
         ));
-        announce(
-            scenario,
-            [scenario.warnings(magnitude, distance), model.warnings(magnitude, distance)?].concat(),
-        );
+        announce(scenario, [warnings, model.warnings(magnitude, distance)?].concat());
         if self.peaks {
             let duration_s = scenario.model.point_source(magnitude, distance)?.duration_s;
             return Ok(Table::of_columns(&[

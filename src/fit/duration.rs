@@ -78,7 +78,7 @@ pub(super) fn fit_path_duration(data: &Data, fit: &mut Fit) -> Result<()> {
 /// The 5–75 % duration is preferred, because noise and late surface waves lengthen the 5–95 % one.
 fn observe<'a>(data: &'a Data, fit: &Fit) -> Result<Vec<Observed<'a>>> {
     let (model, simulation) = (fit.model(), &fit.base.simulation);
-    let (to_75, to_95) = (significant_durations(simulation, 0.75)?, significant_durations(simulation, 0.95)?);
+    let (to_75, to_95) = (significant_durations(simulation, 0.75), significant_durations(simulation, 0.95));
     let observe = |record: &'a Record| {
         let extras = record.extras;
         let total_s = extras.d5_75_s.map(|s| s / to_75).or(extras.d5_95_s.map(|s| s / to_95))?;

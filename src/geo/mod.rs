@@ -1,5 +1,7 @@
 //! Positions on the WGS 84 ellipsoid.
 
+mod frame;
 mod position;
 
+pub(crate) use frame::LocalFrame;
 pub(crate) use position::Position;

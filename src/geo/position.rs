@@ -6,7 +6,7 @@ use geographiclib_rs::{Geodesic, InverseGeodesic};
 
 use crate::error::{Result, require};
 
-static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
+pub(super) static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
 
 /// A place, in degrees north and east.
 #[derive(Debug, Clone, Copy, PartialEq)]

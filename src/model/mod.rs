@@ -2,7 +2,11 @@
 
 mod distance;
 mod duration;
+mod fault;
 mod inverse;
+mod plane;
+mod profile;
+mod pulse;
 mod quality;
 mod site;
 mod source;
@@ -12,7 +16,11 @@ mod spreading;
 pub use distance::Distance;
 pub(crate) use distance::FiniteFaultTerm;
 pub(crate) use duration::PathDuration;
+pub(crate) use fault::{FiniteFault, Rupture, SiteDistances, Slip};
 pub(crate) use inverse::moment_magnitude;
+pub(crate) use plane::{Plane, rupture_size_km};
+pub(crate) use profile::{Layer, Profile, ProfileMethod};
+pub(crate) use pulse::Pulse;
 pub(crate) use quality::{PowerLaw, Quality};
 pub(crate) use site::{Amplification, Component, Site};
 pub(crate) use source::{Corners, Crust, Form, LogLine, Published, Source, Stress, moment_dyne_cm};
@@ -23,6 +31,15 @@ use crate::error::{Result, require};
 
 /// The magnitudes that the model accepts.
 pub(crate) const MAGNITUDES: std::ops::RangeInclusive<f64> = 0.0..=9.5;
+
+pub(crate) fn check_magnitude(magnitude: f64) -> Result<()> {
+    let (least, largest) = (MAGNITUDES.start(), MAGNITUDES.end());
+    require!(
+        MAGNITUDES.contains(&magnitude),
+        "the magnitude is {magnitude}; it must be from {least} to {largest}"
+    );
+    Ok(())
+}
 
 /// Everything between the source and the site.
 #[derive(Debug, Clone, PartialEq)]
@@ -59,12 +76,7 @@ pub(crate) struct PointSource {
 
 impl Model {
     pub(crate) fn point_source(&self, magnitude: f64, distance: Distance) -> Result<PointSource> {
-        require!(
-            MAGNITUDES.contains(&magnitude),
-            "the magnitude is {magnitude}; it must be from {} to {}",
-            MAGNITUDES.start(),
-            MAGNITUDES.end()
-        );
+        check_magnitude(magnitude)?;
         let distance_km = self.path.finite_fault.point_source_km(magnitude, distance)?;
         let corners = self.source.corners(magnitude, &self.crust)?;
         let [weight_a, weight_b] = self.duration_weights;

@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
+use super::Profile;
 use crate::stats::{Curve, bracket};
+use crate::table::rounded;
 
 /// A published crustal amplification and the Vs30 of its profile.
 struct GenericSite {
@@ -52,9 +54,9 @@ impl GenericSite {
     }
 }
 
-/// ln amplification against ln frequency, held at its ends.
+/// ln amplification against ln frequency, held at its ends, and any layers that lie on top of that rock.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Amplification(Curve);
+pub(crate) struct Amplification(Curve, Option<Profile>);
 
 impl Amplification {
     /// The tables that have a name, by their Vs30.
@@ -70,7 +72,7 @@ impl Amplification {
 
     /// From pairs of frequency in Hz and factor.
     pub(crate) fn of_points(points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self(Curve::new(points.into_iter().map(|(hz, factor)| (hz.ln(), factor.ln()))))
+        Self(Curve::new(points.into_iter().map(|(hz, factor)| (hz.ln(), factor.ln()))), None)
     }
 
     /// Between the generic tables, ln amplification is linear in ln Vs30.
@@ -81,7 +83,16 @@ impl Amplification {
         ln_frequencies.sort_by(f64::total_cmp);
         ln_frequencies.dedup();
         let blend = |ln_f: f64| (ln_f, (1.0 - share) * soft.at(ln_f) + share * stiff.at(ln_f));
-        Self(Curve::new(ln_frequencies.into_iter().map(blend)))
+        Self(Curve::new(ln_frequencies.into_iter().map(blend)), None)
+    }
+
+    /// This amplification as that of the profile's half-space.
+    pub(crate) fn under(self, profile: Profile) -> Self {
+        Self(self.0, Some(profile))
+    }
+
+    pub(crate) fn profile(&self) -> Option<&Profile> {
+        self.1.as_ref()
     }
 
     /// This times a factor whose ln is given against ln frequency, as pairs of frequency and factor.
@@ -95,7 +106,7 @@ impl Amplification {
     }
 
     pub(crate) fn ln_at(&self, frequency_hz: f64) -> f64 {
-        self.0.at(frequency_hz.ln())
+        self.0.at(frequency_hz.ln()) + self.profile().map_or(0.0, |profile| profile.ln_at(frequency_hz))
     }
 }
 
@@ -143,6 +154,24 @@ impl Site {
         let ln_fmax_filter =
             self.fmax_hz.map_or(0.0, |fmax_hz| -0.5 * (frequency_hz / fmax_hz).powi(8).ln_1p());
         ln_amplification - PI * kappa_s * frequency_hz + ln_fmax_filter
+    }
+
+    /// Soft soil yields in strong shaking. PGV over Vs30 is a rough measure of its strain.
+    pub(crate) fn nonlinearity_warning(&self, pga_g: f64, pgv_cm_s: f64) -> Option<String> {
+        const SOFT_BELOW_M_S: f64 = 450.0;
+        const STRONG_PGA_G: f64 = 0.2;
+        const LARGE_STRAIN_PERCENT: f64 = 0.1;
+        let vs30_m_s =
+            self.vs30_m_s.filter(|&vs30| vs30 < SOFT_BELOW_M_S && self.component == Component::Horizontal)?;
+        (pga_g > STRONG_PGA_G || pgv_cm_s / vs30_m_s > LARGE_STRAIN_PERCENT).then(|| {
+            format!(
+                "site response is linear here, but soil of Vs30 {} m/s is likely to be nonlinear at {} g and {} cm/s: \
+                 short periods may be overstated and long ones understated",
+                rounded(vs30_m_s, 3),
+                rounded(pga_g, 2),
+                rounded(pgv_cm_s, 2)
+            )
+        })
     }
 }
 

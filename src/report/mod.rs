@@ -3,6 +3,7 @@
 mod axis;
 mod compare;
 mod draw;
+mod fault;
 mod fit;
 mod fit_figures;
 mod frame;
@@ -17,6 +18,7 @@ mod thumbnail;
 
 pub(crate) use axis::Axis;
 pub(crate) use compare::{Comparison, comparison_report};
+pub(crate) use fault::FaultScene;
 pub(crate) use fit::fit_report;
 pub(crate) use measurement::{MOST_DRAWN, measurement_report, response_report};
 pub(crate) use page::Report;

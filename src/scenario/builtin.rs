@@ -28,6 +28,8 @@ pub(super) const SCENARIOS: &[(&str, &str)] = scenarios![
     "kahak-2007",
     "tabas-1978",
     "bam-2003",
+    "north-tehran",
+    "north-tabriz",
 ];
 
 /// A published spreading and Q with no source or site of its own.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
+use super::attached::inline_tables;
 use super::builtin::SCENARIOS;
 use super::section::{Fault, suggestion};
 use super::{FORMAT, Scenario};
@@ -73,9 +74,10 @@ impl Layers {
             (table, prefix) = (stored.clone(), "scenario.");
         }
         let place = |key: &str| format!("{name}:{}", line_of(text, &format!("{prefix}{key}")).0);
+        let folder = path.parent().unwrap_or(Path::new(""));
+        inline_tables(&mut table, folder).map_err(|(key, error)| error.at(place(&key)))?;
         match table.remove("extends") {
             Some(Value::String(base)) => {
-                let folder = path.parent().unwrap_or(Path::new(""));
                 self.add_named(Path::new(&base), folder, chain)
                     .map_err(|error| error.at(place("extends")))?;
             }
@@ -129,7 +131,9 @@ impl Layers {
             ));
         }
         // A change of model clears the old model's keys, so it goes before the new one's.
-        assignments.sort_by_key(|(key, ..)| !key.ends_with(".model"));
+        assignments.sort_by_key(|(key, ..)| {
+            ![".model", ".distribution", ".profile"].iter().any(|end| key.ends_with(end))
+        });
         for (key, value, text) in assignments {
             self.forget_assumptions(|assumed| is_within(assumed, &key));
             let parts: Vec<&str> = key.split('.').collect();
@@ -139,6 +143,7 @@ impl Layers {
             if let Value::Table(document) = root {
                 self.document = document;
             }
+            inline_tables(&mut self.document, Path::new("")).map_err(|(_, error)| error)?;
             if let Value::Array(changes) =
                 self.document.entry("changes").or_insert_with(|| Value::Array(Vec::new()))
             {
@@ -200,9 +205,17 @@ fn lookup<'a>(table: &'a Table, key: &str) -> Option<&'a Value> {
     parts.try_fold(top, |value, part| value.get(part))
 }
 
-/// Tables merge key by key, unless they name different models. Anything else is replaced.
+/// Whether `top` is another kind of thing than `base`, so that their keys do not belong together.
+fn is_other_kind(base: &Table, top: &Table) -> bool {
+    let renames = |key: &&str| top.get(*key).is_some_and(|name| base.get(*key) != Some(name));
+    let swaps = |[old, new]: &[&str; 2]| base.contains_key(*old) && top.contains_key(*new);
+    ["model", "distribution"].iter().any(renames)
+        || [["profile", "vs30_m_s"], ["vs30_m_s", "profile"]].iter().any(swaps)
+}
+
+/// Tables of one kind merge key by key. Anything else is replaced.
 fn merge(base: &mut Table, top: Table) {
-    if top.get("model").is_some_and(|model| base.get("model") != Some(model)) {
+    if is_other_kind(base, &top) {
         base.clear();
     }
     for (key, value) in top {

@@ -85,6 +85,16 @@ impl Scenario {
     fn site_warning(&self) -> Option<String> {
         let site = &self.model.site;
         let vs30_m_s = site.vs30_m_s.filter(|_| site.component == Component::Horizontal)?;
+        if let Some(profile) = site.amplification.profile() {
+            let (step, bottom_m_s) = (site.amplification.ln_at(0.0).exp(), profile.half_space().vs_m_s);
+            return (step > 1.2).then(|| {
+                format!(
+                    "the profile ends at {bottom_m_s} m/s, and the rock below it amplifies even the longest periods by {}, \
+                     which overstates them; continue the profile downwards, or set site.amplification.bedrock.vs30_m_s={bottom_m_s}",
+                    rounded(step, 3)
+                )
+            });
+        }
         let [softest, stiffest] = Amplification::VS30_M_S;
         let nearest = vs30_m_s.clamp(softest, stiffest);
         (nearest != vs30_m_s).then(|| {

@@ -1,7 +1,10 @@
 //! Scenarios: TOML files checked into a model, with what is known of their origin and limits.
 
+mod attached;
 mod builtin;
+mod distribution;
 mod draft;
+mod event;
 mod layers;
 mod limits;
 mod parse_path;
@@ -12,19 +15,23 @@ mod scatter;
 mod section;
 mod settings;
 mod smsim;
+mod variability;
 
 use std::path::Path;
 
 pub(crate) use builtin::{PathModel, path_models};
 pub(crate) use draft::{Draft, fitted};
+pub(crate) use event::Event;
 use layers::Layers;
 pub(crate) use layers::parse_toml;
 pub(crate) use limits::DataRanges;
 pub(crate) use print::toml_text;
 pub(crate) use scatter::{Scatter, Sigmas};
 use section::{Parsed, Section};
-pub(crate) use settings::{Event, PeakFactor, Simulation, Window};
+pub(crate) use settings::{PeakFactor, Simulation, Window};
 pub(crate) use smsim::import_smsim;
+pub(crate) use variability::Draw;
+use variability::Variability;
 
 use crate::error::{Result, require};
 use crate::model::{Distance, Model, Spectra};
@@ -60,6 +67,8 @@ pub struct Scenario {
     pub(crate) event: Event,
     /// How far real records fall from it, where that was measured.
     pub(crate) scatter: Option<Scatter>,
+    /// The fields above hold each variable at the centre of its distribution.
+    variability: Variability,
 }
 
 impl Scenario {
@@ -127,12 +136,13 @@ impl Scenario {
     }
 
     fn parse(mut document: toml::Table) -> Parsed<Self> {
+        let variability = Variability::take_from(&mut document)?;
         let mut root = Section::root(&mut document);
         root.allow(&KEY_ORDER)?;
         let (source, duration_weights) = parse_source::source(&mut root.section("source")?)?;
         let crust = parse_source::crust(&mut root.section("crust")?)?;
         let path = parse_path::path(&mut root.section("path")?)?;
-        let site = parse_site::site(&mut root.section("site")?)?;
+        let site = parse_site::site(&mut root.section("site")?, &crust)?;
         let scenario = Self {
             name: root.text("name")?.unwrap_or_default(),
             description: root.text("description")?.unwrap_or_default(),
@@ -145,11 +155,13 @@ impl Scenario {
             simulation: Simulation::parse(&mut root.section("simulation")?)?,
             event: Event::parse(&mut root.section("event")?)?,
             scatter: Scatter::parse(&mut root.section("scatter")?)?,
+            variability: Variability::default(),
             document: toml::Table::new(),
         };
         let in_order = KEY_ORDER.iter().filter_map(|key| document.remove_entry(*key));
         let is_empty = |value: &toml::Value| value.as_table().is_some_and(toml::Table::is_empty);
-        Ok(Self { document: in_order.filter(|(_, value)| !is_empty(value)).collect(), ..scenario })
+        variability
+            .restore(Self { document: in_order.filter(|(_, value)| !is_empty(value)).collect(), ..scenario })
     }
 }
 

@@ -69,7 +69,7 @@ impl<'a> Section<'a> {
         Self::within(path, self.table.entry(key).or_insert_with(|| Table::new().into()))
     }
 
-    fn within(path: String, value: &mut Value) -> Parsed<Section<'_>> {
+    pub(super) fn within(path: String, value: &mut Value) -> Parsed<Section<'_>> {
         match value {
             Value::Table(table) => Ok(Section { path, table }),
             other => Err(Fault { key: path, message: format!("is {other}; it must be a table of keys") }),
@@ -156,6 +156,25 @@ impl<'a> Section<'a> {
             points.push((x, y));
         }
         Ok(points)
+    }
+
+    /// Rows of numbers, all of one length.
+    pub(super) fn matrix(&self, key: &str, bounds: Bounds) -> Parsed<Vec<Vec<f64>>> {
+        let rows = self.get(key).and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
+        let width = rows.first().and_then(Value::as_array).map_or(0, Vec::len);
+        let uneven = |key: &str| self.fault(key, "must be rows of equal length, like [[1, 2, 1], [0, 1, 0]]");
+        if width == 0 {
+            return Err(uneven(key));
+        }
+        let numbers = |(index, row): (usize, &Value)| {
+            let key = format!("{key}.{index}");
+            let row = row.as_array().filter(|row| row.len() == width).ok_or_else(|| uneven(&key))?;
+            row.iter()
+                .enumerate()
+                .map(|(column, value)| self.checked(&format!("{key}.{column}"), value, &bounds))
+                .collect()
+        };
+        rows.iter().enumerate().map(numbers).collect()
     }
 
     pub(super) fn text(&self, key: &str) -> Parsed<Option<String>> {

@@ -1,7 +1,6 @@
-//! The `[simulation]` and `[event]` tables.
+//! The `[simulation]` table.
 
 use super::section::{Parsed, Section};
-use crate::model::MAGNITUDES;
 
 /// The envelope of the noise in a time series.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,56 +40,25 @@ pub(crate) struct Simulation {
     /// The time at which the exponential window has fallen to 5 %, in durations.
     pub(crate) window_factor: f64,
     pub(crate) peak_factor: PeakFactor,
+    /// Whether Fourier amplitudes are correlated between frequencies.
+    pub(crate) is_correlated: bool,
 }
 
 impl Simulation {
     pub(super) fn parse(table: &mut Section) -> Parsed<Self> {
-        table.allow(&["dt_s", "window", "window_factor", "peak_factor"])?;
+        table.allow(&["dt_s", "window", "window_factor", "peak_factor", "frequency_correlation"])?;
         Ok(Self {
             dt_s: table.number_or("dt_s", 0.005, 0.0001..=0.1)?,
             window: table
                 .choice_or_first("window", &[("exponential", Window::Exponential), ("box", Window::Box)])?,
             window_factor: table.number_or("window_factor", 2.12, 0.1..=10.0)?,
             peak_factor: table.choice_or_first("peak_factor", &PeakFactor::NAMES)?,
+            is_correlated: table
+                .choice_or_first("frequency_correlation", &[("none", false), ("bayless-abrahamson", true)])?,
         })
     }
 
     pub(crate) fn nyquist_hz(&self) -> f64 {
         0.5 / self.dt_s
-    }
-}
-
-/// The scenario's own earthquake, as far as it is given.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Event {
-    pub(crate) magnitude: Option<f64>,
-    pub(crate) latitude: Option<f64>,
-    pub(crate) longitude: Option<f64>,
-    pub(crate) depth_km: Option<f64>,
-    pub(crate) strike_deg: Option<f64>,
-    pub(crate) dip_deg: Option<f64>,
-    pub(crate) rake_deg: Option<f64>,
-}
-
-impl Event {
-    pub(super) fn parse(event: &mut Section) -> Parsed<Self> {
-        event.allow(&[
-            "magnitude",
-            "latitude",
-            "longitude",
-            "depth_km",
-            "strike_deg",
-            "dip_deg",
-            "rake_deg",
-        ])?;
-        Ok(Self {
-            magnitude: event.optional_number("magnitude", MAGNITUDES)?,
-            latitude: event.optional_number("latitude", -90.0..=90.0)?,
-            longitude: event.optional_number("longitude", -180.0..=360.0)?,
-            depth_km: event.optional_number("depth_km", 0.0..=700.0)?,
-            strike_deg: event.optional_number("strike_deg", 0.0..=360.0)?,
-            dip_deg: event.optional_number("dip_deg", 1.0..=90.0)?,
-            rake_deg: event.optional_number("rake_deg", -180.0..=180.0)?,
-        })
     }
 }

@@ -1,7 +1,7 @@
 //! Statistics over many realisations.
 
-use super::{Peaks, Realisation};
-use crate::measure::{Measures, Oscillators};
+use super::{Motion, Peaks};
+use crate::measure::Oscillators;
 use crate::stats::LogSummary;
 use crate::table::{Cell, Table};
 
@@ -51,7 +51,9 @@ pub struct Ensemble {
     /// Peak ground velocity.
     pub pgv_cm_s: Statistics,
     /// Every intensity measure, in the order of their columns.
-    pub(crate) measures: [Statistics; 7],
+    measures: Vec<(String, Statistics)>,
+    /// The spectra of any further components, and their RotD50 and RotD100, by name.
+    pub(crate) other_spectra_g: Vec<(&'static str, Vec<Statistics>)>,
     pub(crate) frequencies_hz: Vec<f64>,
     pub(crate) target_cm_s: Vec<f64>,
     /// The root mean square Fourier amplitude, which tends to the target.
@@ -62,8 +64,8 @@ impl Ensemble {
     pub(crate) fn summary_table(&self, expected: &Peaks) -> Table {
         let mut table = Table::new(["measure", "geomean", "mean", "p16", "p84", "sigma_ln", "rvt"]);
         let expected = [expected.pga_g, expected.pgv_cm_s];
-        for (index, (name, statistics)) in Measures::COLUMNS.into_iter().zip(&self.measures).enumerate() {
-            table.push(statistics.row(name.into(), expected.get(index).copied()));
+        for (index, (name, statistics)) in self.measures.iter().enumerate() {
+            table.push(statistics.row(name.as_str().into(), expected.get(index).copied()));
         }
         table
     }
@@ -75,6 +77,12 @@ impl Ensemble {
             oscillators.periods_s().iter().zip(&self.psa_g).zip(&expected.psa_g)
         {
             table.push(statistics.row(period_s.into(), Some(rvt_g)));
+        }
+        for (name, spectrum) in &self.other_spectra_g {
+            table.columns.extend([format!("{name}_g"), format!("{name}_sigma_ln")]);
+            for (row, statistics) in table.rows.iter_mut().zip(spectrum) {
+                row.extend([statistics.geomean, statistics.sigma_ln].map(Cell::from));
+            }
         }
         table
     }
@@ -90,45 +98,54 @@ impl Ensemble {
 
 /// An ensemble in the making.
 pub(super) struct Tally {
+    components: usize,
     count: usize,
-    psa: Vec<LogSummary>,
-    measures: [LogSummary; 7],
-    power: Vec<f64>,
+    spectra: Vec<Vec<LogSummary>>,
+    measures: Vec<LogSummary>,
+    /// Of the realisations and of their targets.
+    powers: [Vec<f64>; 2],
 }
 
 impl Tally {
-    pub(super) fn new(periods: usize, frequencies: usize) -> Self {
+    pub(super) fn new(components: usize, periods: usize, frequencies: usize) -> Self {
         Self {
+            components,
             count: 0,
-            psa: vec![LogSummary::default(); periods],
-            measures: Default::default(),
-            power: vec![0.0; frequencies],
+            spectra: vec![vec![LogSummary::default(); periods]; Motion::spectrum_names(components).len()],
+            measures: vec![LogSummary::default(); Motion::measure_columns(components).len()],
+            powers: [vec![0.0; frequencies], vec![0.0; frequencies]],
         }
     }
 
-    pub(super) fn add(&mut self, realisation: &Realisation) {
+    pub(super) fn add(&mut self, motion: &Motion) {
         self.count += 1;
-        self.psa.iter_mut().zip(&realisation.psa_g).for_each(|(summary, &psa)| summary.add(psa));
-        self.measures
-            .iter_mut()
-            .zip(realisation.measures.values())
-            .for_each(|(summary, value)| summary.add(value));
-        self.power
-            .iter_mut()
-            .zip(&realisation.fourier_cm_s)
-            .for_each(|(power, amplitude)| *power += amplitude * amplitude);
+        for (summaries, psa_g) in self.spectra.iter_mut().zip(motion.spectra_g()) {
+            summaries.iter_mut().zip(psa_g).for_each(|(summary, &psa)| summary.add(psa));
+        }
+        self.measures.iter_mut().zip(motion.measures()).for_each(|(summary, value)| summary.add(value));
+        for (powers, amplitudes) in
+            self.powers.iter_mut().zip([&motion.drawn.fourier_cm_s, &motion.drawn.target_cm_s])
+        {
+            powers.iter_mut().zip(amplitudes).for_each(|(power, amplitude)| *power += amplitude * amplitude);
+        }
     }
 
-    pub(super) fn finish(self, frequencies_hz: Vec<f64>, target_cm_s: Vec<f64>) -> Ensemble {
-        let measures = self.measures.each_ref().map(Statistics::of);
+    pub(super) fn finish(self, frequencies_hz: Vec<f64>) -> Ensemble {
+        let statistics =
+            |summaries: &Vec<LogSummary>| summaries.iter().map(Statistics::of).collect::<Vec<_>>();
+        let measures = statistics(&self.measures);
+        let other_names = Motion::spectrum_names(self.components).into_iter().skip(1);
+        let [rms_cm_s, target_cm_s] =
+            self.powers.map(|powers| powers.iter().map(|power| (power / self.count as f64).sqrt()).collect());
         Ensemble {
-            psa_g: self.psa.iter().map(Statistics::of).collect(),
+            psa_g: statistics(&self.spectra[0]),
             pga_g: measures[0],
             pgv_cm_s: measures[1],
-            measures,
+            measures: Motion::measure_columns(self.components).into_iter().zip(measures).collect(),
+            other_spectra_g: other_names.zip(self.spectra[1..].iter().map(statistics)).collect(),
             frequencies_hz,
             target_cm_s,
-            rms_cm_s: self.power.iter().map(|power| (power / self.count as f64).sqrt()).collect(),
+            rms_cm_s,
         }
     }
 }

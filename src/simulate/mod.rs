@@ -1,15 +1,26 @@
 //! From a scenario to motions: peaks by random vibration, and time series.
 
+mod correlation;
 mod ensemble;
 mod moments;
+mod motion;
 mod peak_factor;
+mod place;
 mod random_vibration;
 mod rms_duration;
 mod series;
 mod simulator;
+mod study;
+mod subfaults;
+mod timeline;
+mod window;
 
 pub use ensemble::{Ensemble, Statistics};
+pub use motion::Realisation;
+pub(crate) use motion::{COMPONENTS, Motion};
+pub(crate) use place::{Place, Receiver};
 pub use random_vibration::{Peaks, RandomVibration};
-pub(crate) use series::significant_durations;
-pub(crate) use simulator::MOST_REALISATIONS;
-pub use simulator::{Realisation, Simulator};
+pub use simulator::Simulator;
+pub(crate) use simulator::{MOST_REALISATIONS, Setup};
+pub(crate) use study::{Collector, Outcome, Study};
+pub(crate) use window::significant_durations;

@@ -32,23 +32,30 @@ pub(super) struct MomentWeights {
 }
 
 impl MomentWeights {
-    /// The responses are ground acceleration, ground velocity, and then each oscillator.
-    pub(super) fn new(oscillators: &Oscillators, highest_hz: f64, with_fourth: bool) -> Self {
-        let intervals = ((highest_hz / LOWEST_HZ).ln() / SPACING).ceil() as usize;
-        let frequency_at = |position: f64| highest_hz * ((position - intervals as f64) * SPACING).exp();
+    /// The responses are ground acceleration, ground velocity, and then each oscillator. A spectrum
+    /// with resonances of its own needs a `finer` spacing.
+    pub(super) fn new(
+        oscillators: &Oscillators,
+        highest_hz: f64,
+        with_fourth: bool,
+        finer: Option<f64>,
+    ) -> Self {
+        let spacing = finer.unwrap_or(SPACING);
+        let intervals = ((highest_hz / LOWEST_HZ).ln() / spacing).ceil() as usize;
+        let frequency_at = |position: f64| highest_hz * ((position - intervals as f64) * spacing).exp();
         let (nodes, responses) = (intervals + 1, 2 + oscillators.periods_s().len());
         let orders = if with_fourth { 4 } else { 3 };
         let mut weights = vec![[0.0; TILE]; (responses * orders).div_ceil(TILE) * nodes];
 
         let damping = oscillators.damping();
         // Two points to the half-width of a resonance make the midpoint rule exact to 1e-5.
-        let substeps = (2.0 * SPACING / damping).ceil().max(2.0) as usize;
+        let substeps = (2.0 * spacing / damping).ceil().max(2.0) as usize;
         for point in 0..intervals * substeps {
             let position = (point as f64 + 0.5) / substeps as f64;
             let first_node = (position as usize).clamp(1, nodes - 3) - 1;
             let shares = cubic_weights(position - first_node as f64 - 1.0);
             let hz = frequency_at(position);
-            let (omega, width_hz) = (TAU * hz, hz * SPACING / substeps as f64);
+            let (omega, width_hz) = (TAU * hz, hz * spacing / substeps as f64);
             let powers = [1.0, omega, omega.powi(2), omega.powi(4)];
             let resonances =
                 oscillators.periods_s().iter().map(|period_s| squared_gain(hz * period_s, damping));
@@ -116,7 +123,8 @@ mod tests {
             let scenario = Scenario::load(name).unwrap();
             let spectrum =
                 |hz: &[f64]| scenario.fourier_cm_s(magnitude, Distance::Hypocentral(km), hz).unwrap();
-            let weights = MomentWeights::new(&Oscillators::new(&periods_s, damping).unwrap(), 100.0, true);
+            let weights =
+                MomentWeights::new(&Oscillators::new(&periods_s, damping).unwrap(), 100.0, true, None);
             let (moments, dense) = (weights.moments(&spectrum(&weights.frequencies_hz)), spectrum(&dense_hz));
             for (period_s, moments) in periods_s.iter().zip(&moments[2..]) {
                 for (moment, order) in moments.iter().zip([0, 1, 2, 4]) {

@@ -7,7 +7,7 @@ use super::peak_factor::{bandwidth, cartwright_longuet_higgins, vanmarcke};
 use super::rms_duration::RmsDuration;
 use crate::error::{Result, require};
 use crate::measure::{Oscillators, Peak};
-use crate::model::{Distance, Model, PointSource, Spectra};
+use crate::model::{Distance, Model, PointSource, Profile, Spectra};
 use crate::scenario::{PeakFactor, Scenario};
 use crate::table::rounded;
 use crate::units::G_CM_S2;
@@ -62,8 +62,13 @@ impl RandomVibration {
     /// Spectra are taken up to the scenario's Nyquist frequency, as its time series are.
     pub fn new(scenario: &Scenario, oscillators: &Oscillators) -> Self {
         let peak_factor = scenario.simulation.peak_factor;
-        let weights =
-            MomentWeights::new(oscillators, scenario.simulation.nyquist_hz(), !uses_vanmarcke(peak_factor));
+        let finer = scenario.model.site.amplification.profile().and_then(Profile::resolving_step);
+        let weights = MomentWeights::new(
+            oscillators,
+            scenario.simulation.nyquist_hz(),
+            !uses_vanmarcke(peak_factor),
+            finer,
+        );
         let spectra = Spectra::new(&scenario.model, &weights.frequencies_hz);
         Self { spectra, oscillators: oscillators.clone(), peak_factor, weights: Arc::new(weights) }
     }
@@ -146,8 +151,15 @@ impl RandomVibration {
         }
     }
 
-    /// One line for each limit of the method that this case runs into.
+    /// One line for each limit of the method, or of a linear site, that this case runs into.
     pub(crate) fn warnings(&self, magnitude: f64, distance: Distance) -> Result<Vec<String>> {
+        let (mut warnings, peaks) =
+            (self.method_warnings(magnitude, distance)?, self.peaks(magnitude, distance)?);
+        warnings.extend(self.model().site.nonlinearity_warning(peaks.pga_g, peaks.pgv_cm_s));
+        Ok(warnings)
+    }
+
+    pub(super) fn method_warnings(&self, magnitude: f64, distance: Distance) -> Result<Vec<String>> {
         let amplitudes = self.spectra.acceleration_cm_s(&self.model().point_source(magnitude, distance)?);
         let frequencies_hz = &self.weights.frequencies_hz;
         let energies: Vec<f64> = amplitudes.iter().zip(frequencies_hz).map(|(a, hz)| a * a * hz).collect();

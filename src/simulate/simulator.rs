@@ -1,43 +1,44 @@
 //! Realisations of a scenario, one at a time or in parallel.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use super::ensemble::{Ensemble, Tally};
+use super::motion::{Accelerograms, Drawn, Motion, Realisation};
+use super::place::Place;
 use super::series::Series;
 use crate::error::{Result, require};
-use crate::measure::{Measures, Oscillators};
-use crate::model::Distance;
+use crate::geo::Position;
+use crate::measure::Oscillators;
+use crate::model::{Component, Distance, FiniteFault, Rupture};
 use crate::progress::{Progress, advance};
 use crate::scenario::Scenario;
 use crate::stats::{log_spaced, random_stream};
-use crate::units::G_CM_S2;
 
 pub(crate) const MOST_REALISATIONS: usize = 10_000_000;
 /// Batches hold about this many samples, which bounds the memory that their records can take.
 const SAMPLES_PER_BATCH: usize = 1 << 21;
 const FOURIER_POINTS: usize = 200;
+/// The label of the random stream that all sites and components of a realisation share.
+const RUPTURE_STREAM: u64 = u64::MAX;
 
-/// One simulated motion.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Realisation {
-    /// Counted from 1.
-    pub number: usize,
-    /// The time step.
-    pub dt_s: f64,
-    /// The accelerogram, from rest to rest.
-    pub acceleration_cm_s2: Vec<f64>,
-    /// Its intensity measures.
-    pub measures: Measures,
-    /// Its response spectrum.
-    pub psa_g: Vec<f64>,
-    /// Its Fourier amplitudes at the ensemble's frequencies.
-    pub(crate) fourier_cm_s: Vec<f64>,
+/// A realisation's series, its bins nearest to the simulator's, and its drawn parameters.
+type Prepared<'a> = (Cow<'a, Series>, Cow<'a, [usize]>, Vec<f64>);
+
+/// What to simulate with a scenario.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Setup {
+    /// In place of the scenario's own, which may be drawn.
+    pub(crate) magnitude: Option<f64>,
+    pub(crate) place: Place,
+    /// One, two horizontals, or those and the vertical.
+    pub(crate) components: usize,
 }
 
-/// Draws accelerograms for one scenario, magnitude and distance.
+/// Draws accelerograms for one scenario, magnitude and place.
 ///
-/// A realisation depends only on the scenario, the seed and its number.
+/// A realisation depends only on the scenario, the place, the seed and its number.
 ///
 /// ```
 /// use larzeh::{Distance, Oscillators, Scenario, Simulator};
@@ -52,37 +53,131 @@ pub struct Realisation {
 /// ```
 #[derive(Debug, Clone)]
 pub struct Simulator {
+    scenario: Scenario,
+    setup: Setup,
+    /// For the centre of every distribution. A scenario that has any prepares each realisation anew.
     series: Series,
     oscillators: Oscillators,
-    /// The bins of the transform at which Fourier amplitudes are kept.
+    /// The bins of that series' transform at which Fourier amplitudes are kept.
     bins: Vec<usize>,
 }
 
 impl Simulator {
-    /// Prepares the spectrum, window and pads that all realisations share.
+    /// A point source. This prepares the spectrum, window and pads that all realisations share.
     pub fn new(
         scenario: &Scenario,
         magnitude: f64,
         distance: Distance,
         oscillators: &Oscillators,
     ) -> Result<Self> {
-        let source = scenario.model.point_source(magnitude, distance)?;
-        let series = Series::new(&scenario.model, &scenario.simulation, &source)?;
-        let positions = log_spaced(1.0, (series.samples / 2 - 1) as f64, FOURIER_POINTS);
+        let setup = Setup { magnitude: Some(magnitude), place: Place::Distance(distance), components: 1 };
+        Self::of(scenario, setup, oscillators)
+    }
+
+    /// The scenario's own earthquake, at a site in degrees north and east.
+    ///
+    /// It is a finite fault if the scenario gives a strike and a dip, and otherwise a point source at the
+    /// rupture distance. A realisation has the same slip, hypocentre and drawn parameters at every site.
+    pub fn at_site(
+        scenario: &Scenario,
+        latitude: f64,
+        longitude: f64,
+        oscillators: &Oscillators,
+    ) -> Result<Self> {
+        let place = Place::at(Position::new(latitude, longitude)?, scenario);
+        Self::of(scenario, Setup { magnitude: None, place, components: 1 }, oscillators)
+    }
+
+    pub(crate) fn of(scenario: &Scenario, setup: Setup, oscillators: &Oscillators) -> Result<Self> {
+        let (site, components) = (&scenario.model.site, setup.components);
+        require!((1..=3).contains(&components), "{components} components were asked for; give 1, 2 or 3");
+        require!(
+            components == 1 || site.component == Component::Horizontal,
+            "{components} components start with two horizontals, so the component cannot be set to vertical"
+        );
+        require!(
+            components < 3 || site.kappa_vertical_s.is_some(),
+            "the vertical component needs its own kappa, which {} lacks; set site.kappa_vertical_s",
+            scenario.name
+        );
+        let magnitude = scenario.magnitude_or_own(setup.magnitude)?;
+        let scenario = setup.magnitude.map_or_else(|| scenario.clone(), |fixed| scenario.at_magnitude(fixed));
+        let series = Series::new(&scenario.centres(), magnitude, setup.place, components)?;
+        // Records of other lengths give their nearest bin, which is too far off among the first few.
+        let first_bin = if scenario.varies() { 8.0 } else { 1.0 };
+        let positions = log_spaced(first_bin, (series.timeline.samples / 2 - 1) as f64, FOURIER_POINTS);
         let mut bins: Vec<usize> = positions.iter().map(|position| position.round() as usize).collect();
         bins.dedup();
-        Ok(Self { series, oscillators: oscillators.clone(), bins })
+        Ok(Self { scenario, setup, series, oscillators: oscillators.clone(), bins })
+    }
+
+    /// The names of the values that are drawn for each realisation.
+    pub(crate) fn drawn_columns(&self) -> Vec<String> {
+        let is_random = self.series.fault().is_some_and(|fault| fault.has_random_hypocentre);
+        let hypocentre =
+            ["hypocentre_along_km", "hypocentre_down_km", "rhyp_km"].into_iter().filter(|_| is_random);
+        self.scenario.variable_keys().into_iter().chain(hypocentre).map(Into::into).collect()
+    }
+
+    fn prepared(&self, seed: u64, number: usize) -> Result<Prepared<'_>> {
+        if !self.scenario.varies() {
+            return Ok((Cow::Borrowed(&self.series), Cow::Borrowed(&self.bins), Vec::new()));
+        }
+        let draw = self.scenario.draw(seed, number)?;
+        let magnitude = self.scenario.magnitude_or_own(draw.event.magnitude)?;
+        let series = Series::new(&draw, magnitude, self.setup.place, self.setup.components)
+            .map_err(|error| error.at(format!("as drawn for realisation {number}")))?;
+        let (stretch, last) =
+            (series.timeline.length_s() / self.series.timeline.length_s(), series.timeline.samples / 2);
+        let bins =
+            self.bins.iter().map(|&bin| ((bin as f64 * stretch).round() as usize).clamp(1, last)).collect();
+        Ok((Cow::Owned(series), bins, draw.values))
+    }
+
+    /// The fault of a realisation and how it breaks, unless the source is a point.
+    pub(crate) fn rupture(&self, seed: u64, number: usize) -> Result<Option<(FiniteFault, Rupture)>> {
+        let (series, ..) = self.prepared(seed, number)?;
+        Ok(series.fault().map(|fault| (fault.clone(), rupture_of(fault, seed, number))))
+    }
+
+    /// The components of a realisation, with nothing measured. The first does not depend on the others.
+    pub(crate) fn accelerograms(&self, seed: u64, number: usize) -> Result<Accelerograms> {
+        let (series, bins, mut values) = self.prepared(seed, number)?;
+        let rupture = series.fault().map(|fault| rupture_of(fault, seed, number));
+        if let (Some(fault), Some(rupture), Some(site)) =
+            (series.fault(), &rupture, self.setup.place.position())
+            && fault.has_random_hypocentre
+        {
+            values.extend(rupture.hypocentre_km);
+            values.push(fault.plane.locate(site, 0.0).distance_km(rupture.hypocentre_km));
+        }
+        let bursts = series.bursts(rupture.as_ref());
+        let draw = |component: usize, bins: &[usize]| {
+            let labels =
+                [Some(number as u64), (component > 0).then_some(component as u64), self.setup.place.label()];
+            series.draw(
+                component,
+                &bursts,
+                &mut random_stream(seed, &Vec::from_iter(labels.into_iter().flatten())),
+                bins,
+            )
+        };
+        let (first, fourier_cm_s) = draw(0, &bins);
+        let others = (1..self.setup.components).map(|component| draw(component, &[]).0);
+        Ok(Accelerograms {
+            dt_s: series.timeline.dt_s,
+            components: std::iter::once(first).chain(others).collect(),
+            drawn: Drawn { values, fourier_cm_s, target_cm_s: series.target_cm_s(&bursts, &bins) },
+        })
+    }
+
+    pub(crate) fn motion(&self, seed: u64, number: usize) -> Result<Motion> {
+        Motion::measure(number, self.accelerograms(seed, number)?, &self.oscillators)
     }
 
     /// The realisation with this number.
     pub fn realisation(&self, seed: u64, number: usize) -> Result<Realisation> {
-        let dt_s = self.series.dt_s;
-        let (acceleration_cm_s2, fourier_cm_s) =
-            self.series.draw(&mut random_stream(seed, &[number as u64]), &self.bins);
-        let measures = Measures::of(&acceleration_cm_s2, dt_s)?;
-        let mut psa_g = self.oscillators.psa(&acceleration_cm_s2, dt_s)?;
-        psa_g.iter_mut().for_each(|psa| *psa /= G_CM_S2);
-        Ok(Realisation { number, dt_s, acceleration_cm_s2, measures, psa_g, fourier_cm_s })
+        Ok(self.motion(seed, number)?.components.swap_remove(0))
     }
 
     /// Statistics of realisations 1 to `count`, computed on all threads in bounded memory.
@@ -97,7 +192,7 @@ impl Simulator {
         seed: u64,
         count: usize,
         progress: Progress,
-        extract: impl Fn(&Realisation) -> Result<T> + Sync,
+        extract: impl Fn(&Motion) -> Result<T> + Sync,
         mut collect: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<Ensemble> {
         require!(
@@ -105,13 +200,15 @@ impl Simulator {
             "{count} realisations were asked for; give from 1 to {MOST_REALISATIONS}"
         );
         let batch_size =
-            (SAMPLES_PER_BATCH / self.series.samples).min(512).max(4 * rayon::current_num_threads());
+            (SAMPLES_PER_BATCH / self.series.timeline.samples).min(512).max(4 * rayon::current_num_threads());
         let draw = |number| {
-            let realisation = self.realisation(seed, number)?;
-            let extracted = extract(&realisation)?;
-            Ok((Realisation { acceleration_cm_s2: Vec::new(), ..realisation }, extracted))
+            let mut motion = self.motion(seed, number)?;
+            let extracted = extract(&motion)?;
+            motion.components.iter_mut().for_each(|component| component.acceleration_cm_s2 = Vec::new());
+            Ok((motion, extracted))
         };
-        let mut tally = Tally::new(self.oscillators.periods_s().len(), self.bins.len());
+        let mut tally =
+            Tally::new(self.setup.components, self.oscillators.periods_s().len(), self.bins.len());
         let (mut next, mut batch) = (1, Vec::new());
         // Each batch is tallied, in order, while the next one is drawn.
         while next <= count || !batch.is_empty() {
@@ -119,8 +216,8 @@ impl Simulator {
             next = numbers.end;
             let (tallied, drawn) = rayon::join(
                 || {
-                    batch.drain(..).try_for_each(|(realisation, extracted)| {
-                        tally.add(&realisation);
+                    batch.drain(..).try_for_each(|(motion, extracted)| {
+                        tally.add(&motion);
                         collect(extracted)
                     })
                 },
@@ -130,9 +227,10 @@ impl Simulator {
             batch = drawn?;
             advance(progress, next - 1, count)?;
         }
-        let length_s = self.series.samples as f64 * self.series.dt_s;
-        let frequencies_hz = self.bins.iter().map(|&bin| bin as f64 / length_s).collect();
-        Ok(tally
-            .finish(frequencies_hz, self.bins.iter().map(|&bin| self.series.amplitudes_cm_s[bin]).collect()))
+        Ok(tally.finish(self.bins.iter().map(|&bin| bin as f64 / self.series.timeline.length_s()).collect()))
     }
+}
+
+fn rupture_of(fault: &FiniteFault, seed: u64, number: usize) -> Rupture {
+    fault.rupture(&mut random_stream(seed, &[number as u64, RUPTURE_STREAM]))
 }

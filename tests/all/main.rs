@@ -1,9 +1,12 @@
 //! The command and the library, used from outside. One binary keeps linking short.
 
 mod bad_input;
+mod finite;
 mod output;
 mod peers;
 mod process;
+mod profiles;
 mod records;
 mod simulate;
 mod support;
+mod variability;

@@ -1,0 +1,173 @@
+//! A plane divided into subfaults, and how it breaks (Motazedian & Atkinson 2005).
+
+use std::fmt;
+
+use rand::{Rng, RngExt};
+
+use super::Plane;
+use crate::geo::Position;
+use crate::table::rounded;
+
+/// How slip is spread over the plane.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Slip {
+    Uniform,
+    /// Independent and uniform from 0 to 1 in each subfault, new in each realisation.
+    Random,
+    /// Rows of equal patches, from the top down. They need not be the subfaults.
+    Given(Vec<Vec<f64>>),
+}
+
+/// The distances from an earthquake to a site.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct SiteDistances {
+    pub(crate) rupture_km: f64,
+    pub(crate) joyner_boore_km: f64,
+    pub(crate) hypocentral_km: f64,
+}
+
+impl fmt::Display for SiteDistances {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let [rrup, rjb, rhyp] = [self.rupture_km, self.joyner_boore_km, self.hypocentral_km]
+            .map(|km| rounded((km * 1e3).round() / 1e3, 4));
+        write!(formatter, "Rrup {rrup} km, Rjb {rjb} km, hypocentral {rhyp} km")
+    }
+}
+
+/// Subfaults are counted along strike first, from the start of the top edge.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct FiniteFault {
+    pub(crate) plane: Plane,
+    /// The middle of the plane if the hypocentre is random.
+    pub(crate) hypocentre_km: [f64; 2],
+    pub(crate) has_random_hypocentre: bool,
+    /// Subfaults along strike and down dip.
+    pub(crate) grid: [usize; 2],
+    /// As a share of the shear velocity.
+    pub(crate) rupture_speed: f64,
+    /// The share of the fault's length that slips at one time.
+    pub(crate) pulsing: f64,
+    pub(crate) slip: Slip,
+}
+
+/// One way in which a fault breaks. It is the same for every site and component.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Rupture {
+    pub(crate) hypocentre_km: [f64; 2],
+    /// Each subfault's slip, relative to the mean.
+    pub(crate) slips: Vec<f64>,
+    /// Each subfault's delay, as a share of its rise time.
+    pub(crate) delays: Vec<f64>,
+}
+
+impl FiniteFault {
+    pub(crate) fn distances(&self, site: Position) -> SiteDistances {
+        let site = self.plane.locate(site, 0.0);
+        SiteDistances {
+            rupture_km: self.plane.rupture_km(&site),
+            joyner_boore_km: self.plane.joyner_boore_km(&site),
+            hypocentral_km: site.distance_km(self.hypocentre_km),
+        }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.grid[0] * self.grid[1]
+    }
+
+    pub(crate) fn subfault_km(&self) -> [f64; 2] {
+        [0, 1].map(|axis| self.plane.size_km[axis] / self.grid[axis] as f64)
+    }
+
+    pub(crate) fn cells(&self) -> impl Iterator<Item = [usize; 2]> {
+        (0..self.count()).map(|index| [index % self.grid[0], index / self.grid[0]])
+    }
+
+    pub(crate) fn centre_km(&self, cell: [usize; 2]) -> [f64; 2] {
+        [0, 1].map(|axis| (cell[axis] as f64 + 0.5) * self.subfault_km()[axis])
+    }
+
+    pub(crate) fn cell_at(&self, point_km: [f64; 2]) -> [usize; 2] {
+        [0, 1].map(|axis| ((point_km[axis] / self.subfault_km()[axis]) as usize).min(self.grid[axis] - 1))
+    }
+
+    /// For each subfault, how many are slipping when it starts.
+    pub(crate) fn active_counts(&self, hypocentre: [usize; 2]) -> Vec<usize> {
+        let pulse_rings = ((self.grid[0] as f64 * self.pulsing / 2.0) as usize).max(1);
+        let within = |ring: usize| -> usize {
+            let across = |axis: usize| {
+                (hypocentre[axis] + ring).min(self.grid[axis] - 1) - hypocentre[axis].saturating_sub(ring) + 1
+            };
+            across(0) * across(1)
+        };
+        let ring_of = |cell: [usize; 2]| cell[0].abs_diff(hypocentre[0]).max(cell[1].abs_diff(hypocentre[1]));
+        self.cells()
+            .map(ring_of)
+            .map(|ring| within(ring) - ring.checked_sub(pulse_rings).map_or(0, within))
+            .collect()
+    }
+
+    pub(crate) fn rupture(&self, random: &mut impl Rng) -> Rupture {
+        // Everything is drawn, used or not, so that fixing one thing leaves the others as they were.
+        let anywhere_km = self.plane.size_km.map(|km| km * random.random::<f64>());
+        let delays = self.cells().map(|_| random.random()).collect();
+        let mut slips: Vec<f64> = match &self.slip {
+            Slip::Uniform => vec![1.0; self.count()],
+            Slip::Random => self.cells().map(|_| 1.0 - random.random::<f64>()).collect(),
+            Slip::Given(rows) => self.cells().map(|cell| self.slip_within(cell, rows)).collect(),
+        };
+        let mean = slips.iter().sum::<f64>() / slips.len() as f64;
+        slips.iter_mut().for_each(|slip| *slip /= mean);
+        let hypocentre_km = if self.has_random_hypocentre { anywhere_km } else { self.hypocentre_km };
+        Rupture { hypocentre_km, slips, delays }
+    }
+
+    /// The slip of the given patches, weighted by how much of each lies in a subfault.
+    fn slip_within(&self, cell: [usize; 2], rows: &[Vec<f64>]) -> f64 {
+        let overlaps = |axis: usize, patches: usize| {
+            let [from, to] =
+                [0, 1].map(|edge| ((cell[axis] + edge) * patches) as f64 / self.grid[axis] as f64);
+            (from as usize..to.ceil() as usize)
+                .map(move |patch| (patch, to.min(patch as f64 + 1.0) - from.max(patch as f64)))
+        };
+        let along =
+            |row: &[f64]| overlaps(0, row.len()).map(|(patch, share)| share * row[patch]).sum::<f64>();
+        overlaps(1, rows.len()).map(|(row, share)| share * along(&rows[row])).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stats::random_stream;
+
+    fn fault(grid: [usize; 2], slip: Slip) -> FiniteFault {
+        let plane = Plane::new(Position::new(0.0, 0.0).unwrap(), 2.0, [0.0; 2], [0.0, 90.0], [48.0, 16.0]);
+        FiniteFault {
+            plane,
+            hypocentre_km: [10.0; 2],
+            has_random_hypocentre: false,
+            grid,
+            rupture_speed: 0.8,
+            pulsing: 0.5,
+            slip,
+        }
+    }
+
+    #[test]
+    fn the_active_subfaults_are_the_last_three_rings() {
+        let counts = fault([12, 4], Slip::Uniform).active_counts([2, 2]);
+        assert_eq!(counts[24..36], [20, 9, 1, 9, 20, 23, 19, 12, 12, 12, 12, 12]);
+    }
+
+    #[test]
+    fn given_slip_is_shared_out_by_area() {
+        let slips =
+            fault([3, 2], Slip::Given(vec![vec![0.0, 4.0]])).rupture(&mut random_stream(1, &[])).slips;
+        assert!(
+            slips
+                .iter()
+                .zip([0.0, 1.0, 2.0, 0.0, 1.0, 2.0])
+                .all(|(slip, expected)| (slip - expected).abs() < 1e-12)
+        );
+    }
+}

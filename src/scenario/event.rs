@@ -1,0 +1,315 @@
+//! The `[event]` table: an earthquake, its fault and its pulse.
+
+use toml::Value;
+
+use super::parse_source::log_line;
+use super::section::{Bounds, Parsed, Section};
+use crate::error::{Result, bad_input, require};
+use crate::geo::Position;
+use crate::model::{FiniteFault, MAGNITUDES, Plane, Pulse, Slip, check_magnitude, rupture_size_km};
+use crate::table::rounded;
+
+const MOST_SUBFAULTS: usize = 10_000;
+/// The default subfaults are about this many, but no smaller than 1 km.
+const USUAL_SUBFAULTS: f64 = 200.0;
+const USUAL_DEPTH_KM: f64 = 10.0;
+/// How far a hypocentre in degrees may lie from the plane.
+const OFF_PLANE_KM: f64 = 1.0;
+const LATITUDES: Bounds = -90.0..=90.0;
+const LONGITUDES: Bounds = -180.0..=360.0;
+const SIZES_KM: Bounds = 0.001..=2000.0;
+
+/// The scenario's own earthquake, as far as it is given.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Event {
+    pub(crate) magnitude: Option<f64>,
+    pub(crate) latitude: Option<f64>,
+    pub(crate) longitude: Option<f64>,
+    pub(crate) depth_km: Option<f64>,
+    /// The fault's own angles, where it has them.
+    pub(crate) strike_deg: Option<f64>,
+    pub(crate) dip_deg: Option<f64>,
+    pub(crate) rake_deg: Option<f64>,
+    pub(crate) pulse: Option<Pulse>,
+    fault: FaultKeys,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Hypocentre {
+    /// Where the event's position and depth put it.
+    Located,
+    OnPlane([f64; 2]),
+    Random,
+}
+
+/// `[event.fault]`, before magnitude fills its gaps.
+#[derive(Debug, Clone, PartialEq)]
+struct FaultKeys {
+    top_start: Option<(Position, f64)>,
+    size_km: [Option<f64>; 2],
+    hypocentre: Hypocentre,
+    subfault_km: Option<f64>,
+    rupture_speed: f64,
+    pulsing: f64,
+    slip: Slip,
+}
+
+impl Event {
+    pub(super) fn parse(event: &mut Section) -> Parsed<Self> {
+        let place = ["magnitude", "latitude", "longitude", "depth_km"];
+        event.allow(&[&place[..], &ANGLE_KEYS, &["fault", "pulse"]].concat())?;
+        let (mut angles, has_fault) = (angles_deg(event)?, event.get("fault").is_some());
+        let mut fault = FaultKeys::USUAL;
+        if has_fault {
+            let mut table = event.section("fault")?;
+            fault = FaultKeys::parse(&mut table)?;
+            let own = angles_deg(&table)?;
+            angles = [0, 1, 2].map(|index| own[index].or(angles[index]));
+            if let Some(index) = angles[..2].iter().position(Option::is_none) {
+                return Err(table.fault(ANGLE_KEYS[index], "is missing; a fault needs its strike and dip"));
+            }
+        }
+        let [strike_deg, dip_deg, rake_deg] = angles;
+        let parsed = Self {
+            magnitude: event.optional_number("magnitude", MAGNITUDES)?,
+            latitude: event.optional_number("latitude", LATITUDES)?,
+            longitude: event.optional_number("longitude", LONGITUDES)?,
+            depth_km: event.optional_number("depth_km", 0.0..=700.0)?,
+            strike_deg,
+            dip_deg,
+            rake_deg,
+            pulse: event.get("pulse").is_some().then(|| pulse(&mut event.section("pulse")?)).transpose()?,
+            fault,
+        };
+        if let Some(magnitude) = parsed.magnitude.filter(|_| has_fault && parsed.has_place()) {
+            parsed
+                .fault(magnitude)
+                .map_err(|error| event.fault("fault", format!("cannot be built: {error}")))?;
+        }
+        Ok(parsed)
+    }
+
+    /// Whether the plane's orientation is known, so that it can be simulated as a finite fault.
+    pub(crate) fn has_fault(&self) -> bool {
+        self.strike_deg.is_some() && self.dip_deg.is_some()
+    }
+
+    fn epicentre(&self) -> Option<Position> {
+        Some(Position { latitude: self.latitude?, longitude: self.longitude? })
+    }
+
+    fn has_place(&self) -> bool {
+        self.fault.top_start.is_some() || self.epicentre().is_some()
+    }
+
+    /// What [`Self::fault`] has to guess.
+    pub(crate) fn plane_warning(&self) -> Option<String> {
+        let has_depth = self.depth_km.is_some() || self.fault.top_start.is_some();
+        let guesses = [
+            self.strike_deg.is_none().then(|| "event.strike_deg = 0".to_owned()),
+            self.dip_deg.is_none().then(|| "event.dip_deg = 90".to_owned()),
+            (!has_depth).then(|| format!("event.depth_km = {USUAL_DEPTH_KM}")),
+        ];
+        let guesses: Vec<String> = guesses.into_iter().flatten().collect();
+        (!guesses.is_empty()).then(|| {
+            format!("the fault plane is a guess ({}); near it, distances depend on that", guesses.join(", "))
+        })
+    }
+
+    /// The scenario's fault, or else a plane around its hypocentre with the size for this magnitude.
+    pub(crate) fn fault(&self, magnitude: f64) -> Result<FiniteFault> {
+        let keys = &self.fault;
+        check_magnitude(magnitude)?;
+        let usual_km = rupture_size_km(magnitude, self.rake_deg);
+        let size_km = [0, 1].map(|axis| keys.size_km[axis].unwrap_or(usual_km[axis]));
+        if let Hypocentre::OnPlane([along, down]) = keys.hypocentre {
+            require!(
+                (0.0..=size_km[0]).contains(&along) && (0.0..=size_km[1]).contains(&down),
+                "the hypocentre is off the plane: hypocentre_km is {along} along and {down} down, \
+                 but the plane is {} km long and {} km wide",
+                rounded(size_km[0], 4),
+                rounded(size_km[1], 4)
+            );
+        }
+        let (plane, hypocentre_km) = self.plane(size_km)?;
+        require!(
+            plane.depth_km(0.0) > -1e-9,
+            "the fault's top is {} km above the ground; make it deeper, or move the hypocentre up the plane",
+            rounded(-plane.depth_km(0.0), 3)
+        );
+        Ok(FiniteFault {
+            plane,
+            hypocentre_km: hypocentre_km.unwrap_or(size_km.map(|km| km / 2.0)),
+            has_random_hypocentre: hypocentre_km.is_none(),
+            grid: keys.grid(size_km)?,
+            rupture_speed: keys.rupture_speed,
+            pulsing: keys.pulsing,
+            slip: keys.slip.clone(),
+        })
+    }
+
+    /// The plane, and the hypocentre on it unless that is random.
+    fn plane(&self, size_km: [f64; 2]) -> Result<(Plane, Option<[f64; 2]>)> {
+        let angles_deg = [self.strike_deg.unwrap_or(0.0), self.dip_deg.unwrap_or(90.0)];
+        if let Some((position, depth_km)) = self.fault.top_start {
+            let plane = Plane::new(position, depth_km, [0.0; 2], angles_deg, size_km);
+            return match self.fault.hypocentre {
+                Hypocentre::Located => Ok((plane, self.hypocentre_on(&plane)?)),
+                Hypocentre::OnPlane(point_km) => Ok((plane, Some(point_km))),
+                Hypocentre::Random => Ok((plane, None)),
+            };
+        }
+        let epicentre = self.epicentre().ok_or_else(|| {
+            bad_input!(
+                "the earthquake has no place; set event.latitude, event.longitude and event.depth_km, \
+                 or event.fault.top_start"
+            )
+        })?;
+        let depth_km = self.depth_km.unwrap_or(USUAL_DEPTH_KM);
+        let anchor_km = match self.fault.hypocentre {
+            Hypocentre::OnPlane(point_km) => point_km,
+            // Centred, but slid down dip where it would break the surface.
+            _ => [size_km[0] / 2.0, (size_km[1] / 2.0).min(depth_km / angles_deg[1].to_radians().sin())],
+        };
+        let plane = Plane::new(epicentre, depth_km, anchor_km, angles_deg, size_km);
+        Ok((plane, (self.fault.hypocentre != Hypocentre::Random).then_some(anchor_km)))
+    }
+
+    fn hypocentre_on(&self, plane: &Plane) -> Result<Option<[f64; 2]>> {
+        let Some(epicentre) = self.epicentre() else { return Ok(None) };
+        let depth_km = self.depth_km.ok_or_else(|| {
+            bad_input!("the hypocentre has no depth; give event.depth_km, or hypocentre_km")
+        })?;
+        let located = plane.locate(epicentre, depth_km);
+        require!(
+            plane.rupture_km(&located) <= OFF_PLANE_KM,
+            "the hypocentre is off the plane: event.latitude, longitude and depth_km are {} km from it; \
+             move it to within {OFF_PLANE_KM} km, or give hypocentre_km",
+            rounded(plane.rupture_km(&located), 3)
+        );
+        Ok(Some(plane.nearest_km(&located)))
+    }
+}
+
+const ANGLE_KEYS: [&str; 3] = ["strike_deg", "dip_deg", "rake_deg"];
+
+fn angles_deg(table: &Section) -> Parsed<[Option<f64>; 3]> {
+    Ok([
+        table.optional_number("strike_deg", 0.0..=360.0)?,
+        table.optional_number("dip_deg", 1.0..=90.0)?,
+        table.optional_number("rake_deg", -180.0..=180.0)?,
+    ])
+}
+
+impl FaultKeys {
+    const USUAL: Self = Self {
+        top_start: None,
+        size_km: [None; 2],
+        hypocentre: Hypocentre::Located,
+        subfault_km: None,
+        rupture_speed: 0.8,
+        pulsing: 0.5,
+        slip: Slip::Uniform,
+    };
+
+    fn parse(fault: &mut Section) -> Parsed<Self> {
+        let keys = [
+            "top_start",
+            "length_km",
+            "width_km",
+            "hypocentre_km",
+            "subfault_km",
+            "rupture_speed",
+            "pulsing",
+            "slip",
+        ];
+        fault.allow(&[&keys[..], &ANGLE_KEYS].concat())?;
+        Ok(Self {
+            top_start: fault
+                .get("top_start")
+                .is_some()
+                .then(|| top_start(&fault.section("top_start")?))
+                .transpose()?,
+            size_km: [
+                fault.optional_number("length_km", SIZES_KM)?,
+                fault.optional_number("width_km", SIZES_KM)?,
+            ],
+            hypocentre: hypocentre(fault)?,
+            subfault_km: fault.optional_number("subfault_km", SIZES_KM)?,
+            rupture_speed: fault.number_or("rupture_speed", Self::USUAL.rupture_speed, 0.1..=1.8)?,
+            pulsing: fault.number_or("pulsing", Self::USUAL.pulsing, 0.01..=1.0)?,
+            slip: slip(fault)?,
+        })
+    }
+
+    fn grid(&self, size_km: [f64; 2]) -> Result<[usize; 2]> {
+        let square_km = |count: f64| (size_km[0] * size_km[1] / count).sqrt();
+        let side_km = self.subfault_km.unwrap_or(square_km(USUAL_SUBFAULTS).max(1.0));
+        let grid = size_km.map(|km| ((km / side_km).round() as usize).max(1));
+        require!(
+            grid[0] * grid[1] <= MOST_SUBFAULTS,
+            "subfault_km = {side_km} makes {} by {} subfaults, and the limit is {MOST_SUBFAULTS}; take {} km or more",
+            grid[0],
+            grid[1],
+            rounded(
+                1.1 * square_km(MOST_SUBFAULTS as f64)
+                    .max(size_km[0].max(size_km[1]) / MOST_SUBFAULTS as f64),
+                2
+            )
+        );
+        Ok(grid)
+    }
+}
+
+fn top_start(corner: &Section) -> Parsed<(Position, f64)> {
+    corner.allow(&["latitude", "longitude", "depth_km"])?;
+    let position = Position {
+        latitude: corner.number("latitude", LATITUDES)?,
+        longitude: corner.number("longitude", LONGITUDES)?,
+    };
+    match corner.number("depth_km", -700.0..=700.0)? {
+        km if km < 0.0 => Err(corner
+            .fault("depth_km", format!("is {km}, which puts the fault above the ground; give 0 or more"))),
+        km => Ok((position, km)),
+    }
+}
+
+fn hypocentre(fault: &mut Section) -> Parsed<Hypocentre> {
+    const KEY: &str = "hypocentre_km";
+    match fault.get(KEY) {
+        None => Ok(Hypocentre::Located),
+        Some(Value::String(_)) => fault.choice(KEY, &[("random", Hypocentre::Random)]),
+        Some(_) => {
+            let point = fault.section(KEY)?;
+            point.allow(&["along", "down"])?;
+            Ok(Hypocentre::OnPlane([point.number("along", -1e4..=1e4)?, point.number("down", -1e4..=1e4)?]))
+        }
+    }
+}
+
+fn slip(fault: &mut Section) -> Parsed<Slip> {
+    const KEY: &str = "slip";
+    if !fault.get(KEY).is_some_and(Value::is_array) {
+        let is_random = fault.choice_or_first(KEY, &[("uniform", false), ("random", true)])?;
+        return Ok(if is_random { Slip::Random } else { Slip::Uniform });
+    }
+    let rows = fault.matrix(KEY, 0.0..=1e30)?;
+    if rows.iter().flatten().all(|&slip| slip == 0.0) {
+        return Err(fault.fault(KEY, "is zero everywhere; some of the fault must slip"));
+    }
+    Ok(Slip::Given(rows))
+}
+
+fn pulse(pulse: &mut Section) -> Parsed<Pulse> {
+    pulse.allow(&["amplitude_cm_s", "period_s", "cycles", "phase_deg", "centre_s"])?;
+    Ok(Pulse {
+        amplitude_cm_s: pulse.number("amplitude_cm_s", 0.0..=1000.0)?,
+        period_s: match pulse.get("period_s") {
+            Some(_) => log_line(pulse, "period_s", 0.05..=100.0)?,
+            None => Pulse::PERIOD_S,
+        },
+        cycles: pulse.number_or("cycles", 2.0, 1.0..=10.0)?,
+        phase_deg: pulse.number_or("phase_deg", 0.0, -360.0..=360.0)?,
+        centre_s: pulse.optional_number("centre_s", 0.0..=300.0)?,
+    })
+}

@@ -1,0 +1,204 @@
+//! The job of `simulate`: many realisations at each of any number of places, in bounded memory.
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+
+use super::subfaults::Subfaults;
+use super::{Ensemble, Motion, Peaks, Place, RandomVibration, Receiver, Setup, Simulator};
+use crate::error::Result;
+use crate::measure::Oscillators;
+use crate::model::{Distance, FiniteFault, SiteDistances};
+use crate::progress::{Progress, advance};
+use crate::scenario::Scenario;
+use crate::stats::random_stream;
+use crate::table::{Cell, rounded};
+
+/// With no more realisations than this, several sites run at once, so that all threads have work.
+const FEW_REALISATIONS: usize = 32;
+/// Recorded pulses are rare beyond this rupture distance.
+const PULSE_REACH_KM: f64 = 30.0;
+
+pub(crate) struct Study<'a> {
+    pub(crate) scenario: &'a Scenario,
+    /// In place of the scenario's own, which may be drawn.
+    pub(crate) magnitude: Option<f64>,
+    pub(crate) components: usize,
+    pub(crate) oscillators: &'a Oscillators,
+    pub(crate) seed: u64,
+    pub(crate) count: usize,
+}
+
+/// What was found at one place.
+pub(crate) struct Outcome {
+    pub(crate) ensemble: Ensemble,
+    /// By random vibration, for a point source.
+    pub(crate) expected: Peaks,
+    pub(crate) distances: Option<SiteDistances>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Outcome {
+    pub(crate) const SITE_COLUMNS: [&str; 9] =
+        ["site", "latitude", "longitude", "vs30_m_s", "rrup_km", "rjb_km", "rhyp_km", "pga_g", "pgv_cm_s"];
+
+    /// The row of [`Self::SITE_COLUMNS`], if the place is a site.
+    pub(crate) fn site_row(&self, receiver: &Receiver, scenario: &Scenario) -> Option<Vec<Cell>> {
+        let (position, km) = (receiver.place.position()?, self.distances?);
+        let vs30_m_s = receiver.vs30_m_s.or(scenario.model.site.vs30_m_s);
+        let place = [
+            receiver.name.as_str().into(),
+            Cell::Exact(position.latitude),
+            Cell::Exact(position.longitude),
+            vs30_m_s.into(),
+        ];
+        let found = [
+            km.rupture_km,
+            km.joyner_boore_km,
+            km.hypocentral_km,
+            self.ensemble.pga_g.geomean,
+            self.ensemble.pgv_cm_s.geomean,
+        ];
+        Some(place.into_iter().chain(found.map(Cell::from)).collect())
+    }
+}
+
+/// Takes a study's results, in the order of the places and then of the realisations.
+pub(crate) trait Collector<T>: Send {
+    fn realisation(&mut self, extracted: T) -> Result<()>;
+    fn place(&mut self, index: usize, outcome: Outcome) -> Result<()>;
+}
+
+impl Study<'_> {
+    /// The magnitude, or the centre of its distribution.
+    pub(crate) fn central_magnitude(&self) -> Result<f64> {
+        self.scenario.magnitude_or_own(self.magnitude)
+    }
+
+    fn scenario_at(&self, receiver: &Receiver) -> Result<Cow<'_, Scenario>> {
+        let Some(vs30) = receiver.vs30_m_s else { return Ok(Cow::Borrowed(self.scenario)) };
+        Ok(Cow::Owned(self.scenario.with(&[format!("site.amplification.vs30_m_s={vs30}")])?))
+    }
+
+    pub(crate) fn simulator(&self, receiver: &Receiver) -> Result<Simulator> {
+        let setup = Setup { magnitude: self.magnitude, place: receiver.place, components: self.components };
+        Simulator::of(&*self.scenario_at(receiver)?, setup, self.oscillators)
+    }
+
+    /// Refuses what cannot work at any of the places, before the work starts.
+    pub(crate) fn check(&self, receivers: &[Receiver]) -> Result<()> {
+        let magnitude = self.central_magnitude()?;
+        for Receiver { name, place, .. } in receivers {
+            if matches!(place, Place::FiniteFault(_)) {
+                Subfaults::check(&self.scenario.model)?;
+            }
+            let source = self.scenario.model.point_source(magnitude, self.point_distance(*place)?);
+            source.map_err(|error| if name.is_empty() { error } else { error.at(format!("site {name}")) })?;
+        }
+        Ok(())
+    }
+
+    /// Random vibration only accompanies a finite fault, so it must not refuse a site on its trace.
+    fn point_distance(&self, place: Place) -> Result<Distance> {
+        let distance = place.distance(&self.scenario.event, self.central_magnitude()?)?;
+        Ok(if matches!(place, Place::FiniteFault(_)) {
+            Distance::Rupture(distance.km().max(0.01))
+        } else {
+            distance
+        })
+    }
+
+    /// Each motion goes to `extract` with the index of its place, on any thread.
+    pub(crate) fn run<T: Send>(
+        &self,
+        receivers: &[Receiver],
+        progress: Progress,
+        extract: impl Fn(usize, &Motion) -> Result<T> + Sync,
+        collector: &mut impl Collector<T>,
+    ) -> Result<()> {
+        let random_vibration = RandomVibration::new(self.scenario, self.oscillators);
+        let total = receivers.len() * self.count;
+        let run_at = |index: usize, progress: Progress, collect: &mut (dyn FnMut(T) -> Result<()> + Send)| {
+            let simulator = self.simulator(&receivers[index])?;
+            let ensemble = simulator.ensemble_with(
+                self.seed,
+                self.count,
+                progress,
+                |motion| extract(index, motion),
+                collect,
+            )?;
+            self.outcome(&receivers[index], ensemble, &random_vibration)
+        };
+        if self.count > FEW_REALISATIONS {
+            return (0..receivers.len()).try_for_each(|index| {
+                let overall = |done, _| progress(index * self.count + done, total);
+                let outcome = run_at(index, &overall, &mut |extracted| collector.realisation(extracted))?;
+                collector.place(index, outcome)
+            });
+        }
+        let held_at = |index: usize| {
+            let mut held = Vec::new();
+            let outcome = run_at(index, &|_, _| true, &mut |extracted| {
+                held.push(extracted);
+                Ok(())
+            })?;
+            Ok((index, held, outcome))
+        };
+        let together = 4 * rayon::current_num_threads();
+        for first in (0..receivers.len()).step_by(together) {
+            let indices = first..receivers.len().min(first + together);
+            for result in indices.clone().into_par_iter().map(held_at).collect::<Vec<Result<_>>>() {
+                let (index, held, outcome) = result?;
+                held.into_iter().try_for_each(|extracted| collector.realisation(extracted))?;
+                collector.place(index, outcome)?;
+            }
+            advance(progress, indices.end * self.count, total)?;
+        }
+        Ok(())
+    }
+
+    fn outcome(&self, receiver: &Receiver, ensemble: Ensemble, shared: &RandomVibration) -> Result<Outcome> {
+        let (scenario, magnitude) = (self.scenario_at(receiver)?, self.central_magnitude()?);
+        let (distance, random_vibration) =
+            (self.point_distance(receiver.place)?, shared.with_model(&scenario.model));
+        let mut warnings = scenario.warnings(magnitude, distance);
+        warnings.extend(random_vibration.method_warnings(magnitude, distance)?);
+        warnings.extend(
+            scenario.model.site.nonlinearity_warning(ensemble.pga_g.geomean, ensemble.pgv_cm_s.geomean),
+        );
+        if scenario.event.pulse.is_some() && distance.km() > PULSE_REACH_KM {
+            warnings.push(format!(
+                "the pulse is added at full size, though real ones are rare beyond {PULSE_REACH_KM} km"
+            ));
+        }
+        let mut distances = None;
+        if let Some(position) = receiver.place.position() {
+            let fault = scenario.event.fault(magnitude)?;
+            distances = Some(fault.distances(position));
+            warnings.extend(scenario.event.plane_warning());
+            if matches!(receiver.place, Place::FiniteFault(_)) {
+                warnings.extend(fault_warnings(&fault, distance.km()));
+            }
+        }
+        Ok(Outcome { ensemble, expected: random_vibration.peaks(magnitude, distance)?, distances, warnings })
+    }
+}
+
+fn fault_warnings(fault: &FiniteFault, rupture_km: f64) -> impl Iterator<Item = String> {
+    let side_km = fault.subfault_km()[0].max(fault.subfault_km()[1]);
+    let slips = fault.rupture(&mut random_stream(0, &[])).slips;
+    let gain = (slips.iter().map(|slip| slip * slip).sum::<f64>() / slips.len() as f64).sqrt();
+    let is_near = (rupture_km < side_km).then(|| {
+        format!(
+            "the fault is nearer than the size of a subfault, {} km, so the result depends on event.fault.subfault_km",
+            rounded(side_km, 2)
+        )
+    });
+    let is_uneven = (gain > 1.25).then(|| {
+        format!(
+            "subfaults add in power, so this uneven slip raises the whole spectrum by a factor of {}",
+            rounded(gain, 2)
+        )
+    });
+    is_near.into_iter().chain(is_uneven)
+}

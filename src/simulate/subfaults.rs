@@ -1,0 +1,263 @@
+//! The sum over a fault's subfaults, with dynamic corners (Motazedian & Atkinson 2005; Boore 2009).
+//!
+//! Each subfault's noise is laid at its arrival time and transformed once. Its path is tabled for all
+//! realisations, and the site is left to the caller, so the same table serves every component.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::f64::consts::{PI, TAU};
+
+use fearless_simd::{Level, dispatch};
+use num_complex::Complex;
+use rand::Rng;
+use rand_distr::{Distribution, StandardNormal};
+
+use super::timeline::Timeline;
+use super::window;
+use crate::error::{Result, require};
+use crate::geo::Position;
+use crate::model::{
+    Amplification, Component, Distance, FiniteFault, Model, Rupture, Site, Source, Spectra, moment_dyne_cm,
+};
+use crate::scenario::{Draw, Simulation};
+use crate::signal::fft;
+
+/// Paths are tabled up to this many values. Those of further subfaults are worked out when needed.
+const MOST_TABLED: usize = 1 << 24;
+const ENVELOPE_STEPS: usize = 2048;
+
+/// A fault as one site sees it.
+#[derive(Debug, Clone)]
+struct Geometry {
+    fault: FiniteFault,
+    /// To each subfault's centre.
+    distances_km: Vec<f64>,
+    model: Model,
+    simulation: Simulation,
+    /// Of the whole earthquake.
+    corner_hz: f64,
+}
+
+/// When a subfault's waves arrive, counted from the first of all, and how they are spread.
+struct Arrival {
+    start_s: f64,
+    noise_s: f64,
+    active_count: usize,
+}
+
+impl Geometry {
+    fn subfault_corner_hz(&self, active_count: usize) -> f64 {
+        self.corner_hz * (self.fault.count() as f64 / active_count as f64).cbrt()
+    }
+
+    fn noise_s(&self, corner_hz: f64, distance_km: f64) -> f64 {
+        window::length_s(&self.simulation, 1.0 / corner_hz + self.model.path.duration.seconds(distance_km))
+    }
+
+    fn arrivals(&self, hypocentre_km: [f64; 2], delays: &[f64]) -> Vec<Arrival> {
+        let (fault, shear_km_s) = (&self.fault, self.model.crust.shear_velocity_km_s);
+        let hypocentre = fault.cell_at(hypocentre_km);
+        let origin_km = fault.centre_km(hypocentre);
+        let onset_s = |(cell, distance_km): ([usize; 2], &f64)| {
+            let [along, down] = fault.centre_km(cell);
+            ((along - origin_km[0]).hypot(down - origin_km[1]) / fault.rupture_speed + distance_km)
+                / shear_km_s
+        };
+        let onsets_s: Vec<f64> = fault.cells().zip(&self.distances_km).map(onset_s).collect();
+        let first_s = onsets_s.iter().copied().fold(f64::MAX, f64::min);
+        let arrival = |(index, active_count): (usize, usize)| {
+            let corner_hz = self.subfault_corner_hz(active_count);
+            Arrival {
+                start_s: onsets_s[index] - first_s + delays[index] / corner_hz,
+                noise_s: self.noise_s(corner_hz, self.distances_km[index]),
+                active_count,
+            }
+        };
+        fault.active_counts(hypocentre).into_iter().enumerate().map(arrival).collect()
+    }
+
+    /// No realisation's noise lasts longer.
+    fn longest_s(&self) -> f64 {
+        let fault = &self.fault;
+        if !fault.has_random_hypocentre {
+            let latest = self.arrivals(fault.hypocentre_km, &vec![1.0; fault.count()]);
+            return latest.iter().map(|arrival| arrival.start_s + arrival.noise_s).fold(0.0, f64::max);
+        }
+        let nearest_km = self.distances_km.iter().copied().fold(f64::MAX, f64::min);
+        let rupture_km = fault.plane.size_km[0].hypot(fault.plane.size_km[1]) / fault.rupture_speed;
+        let end_s = |&km: &f64| {
+            (rupture_km + km - nearest_km) / self.model.crust.shear_velocity_km_s
+                + self.noise_s(self.corner_hz, km)
+        };
+        self.distances_km.iter().map(end_s).fold(0.0, f64::max) + 1.0 / self.corner_hz
+    }
+}
+
+/// One subfault in one realisation. Its spectrum is `level · f² / (1 + roll_off · f²)` times its path.
+pub(super) struct Burst {
+    index: usize,
+    first_sample: usize,
+    samples: usize,
+    level: f32,
+    roll_off: f32,
+}
+
+impl Burst {
+    pub(super) fn end_sample(&self) -> usize {
+        self.first_sample + self.samples
+    }
+
+    #[inline(always)]
+    fn source(&self, squared_hz: f32) -> f32 {
+        self.level * squared_hz / (1.0 + self.roll_off * squared_hz)
+    }
+}
+
+/// All that the realisations of one fault at one site share.
+#[derive(Debug, Clone)]
+pub(super) struct Subfaults {
+    geometry: Geometry,
+    /// The whole earthquake's displacement spectrum at 0 Hz and 1 km.
+    level_cm_s: f64,
+    squared_hz: Vec<f32>,
+    /// (f² times the κ filter)², which weighs the high-frequency scaling.
+    energy_weights: Vec<f64>,
+    path_spectra: Spectra,
+    paths: Vec<Vec<f32>>,
+    envelope: Vec<f32>,
+}
+
+impl Subfaults {
+    /// The method scales subfaults by a stress and one corner.
+    pub(super) fn check(model: &Model) -> Result<()> {
+        require!(
+            matches!(model.source, Source::Brune(_)),
+            "a finite fault needs a Brune stress, and this scenario's source is an empirical two-corner shape; \
+             extend a Brune set (east-iran-brune in place of east-iran, or iran), or add --point-source"
+        );
+        Ok(())
+    }
+
+    pub(super) fn new(draw: &Draw, magnitude: f64, site: Position) -> Result<(Self, Timeline)> {
+        let Draw { model, simulation, event, .. } = draw;
+        Self::check(model)?;
+        let fault = event.fault(magnitude)?;
+        let site = fault.plane.locate(site, 0.0);
+        let distances_km: Vec<f64> =
+            fault.cells().map(|cell| site.distance_km(fault.centre_km(cell))).collect();
+        let nearest_km = distances_km.iter().copied().fold(f64::MAX, f64::min);
+        // Subfaults are tapered to the whole earthquake's corner, so they ring as long as it does.
+        let whole = model.point_source(magnitude, Distance::Hypocentral(nearest_km))?;
+        let corner_hz = whole.corners.fa_hz;
+        let geometry =
+            Geometry { fault, distances_km, model: model.clone(), simulation: *simulation, corner_hz };
+        let timeline = Timeline::new(draw, &whole, geometry.longest_s())?;
+
+        let frequencies_hz = timeline.frequencies_hz();
+        let no_site = Site {
+            component: Component::Horizontal,
+            amplification: Amplification::constant(1.0),
+            kappa_s: 0.0,
+            fmax_hz: None,
+            ..model.site.clone()
+        };
+        let weight = |hz: &f64| (hz * hz * (-PI * model.site.kappa_s * hz).exp()).powi(2);
+        let mut subfaults = Self {
+            level_cm_s: model.crust.radiation_constant() * moment_dyne_cm(magnitude),
+            squared_hz: frequencies_hz.iter().map(|hz| (hz * hz) as f32).collect(),
+            energy_weights: frequencies_hz.iter().map(weight).collect(),
+            path_spectra: Spectra::new(&Model { site: no_site, ..model.clone() }, &frequencies_hz),
+            paths: Vec::new(),
+            envelope: window::envelope(simulation.window, ENVELOPE_STEPS)
+                .iter()
+                .map(|&level| level as f32)
+                .collect(),
+            geometry,
+        };
+        let tabled = subfaults.fault().count().min(MOST_TABLED / frequencies_hz.len());
+        subfaults.paths = (0..tabled).map(|index| subfaults.path(index).into_owned()).collect();
+        Ok((subfaults, timeline))
+    }
+
+    pub(super) fn fault(&self) -> &FiniteFault {
+        &self.geometry.fault
+    }
+
+    fn path(&self, index: usize) -> Cow<'_, [f32]> {
+        self.paths.get(index).map(|path| path.into()).unwrap_or_else(|| {
+            let ln_path = self.path_spectra.ln_path_and_site(self.geometry.distances_km[index]);
+            ln_path.iter().map(|&ln| (ln as f32).exp()).collect()
+        })
+    }
+
+    /// The energy of acceleration from a unit moment with this corner.
+    fn energy(&self, corner_hz: f64) -> f64 {
+        let per_hz2 = corner_hz.powi(-2);
+        let term =
+            |(weight, &squared_hz): (&f64, &f32)| weight / (1.0 + f64::from(squared_hz) * per_hz2).powi(2);
+        self.energy_weights.iter().zip(&self.squared_hz).map(term).sum()
+    }
+
+    /// The subfaults that slip in this rupture.
+    pub(super) fn bursts(&self, rupture: &Rupture, timeline: &Timeline) -> Vec<Burst> {
+        let (geometry, count) = (&self.geometry, self.fault().count() as f64);
+        let (whole_energy, mut roll_offs) = (self.energy(geometry.corner_hz), BTreeMap::new());
+        let burst = |(index, arrival): (usize, Arrival)| {
+            let roll_off = *roll_offs.entry(arrival.active_count).or_insert_with(|| {
+                let corner_hz = geometry.subfault_corner_hz(arrival.active_count);
+                // √N / H, over the corner squared.
+                (self.energy(corner_hz) / whole_energy).sqrt() / corner_hz.powi(2)
+            });
+            Burst {
+                index,
+                first_sample: timeline.pad() + (arrival.start_s / timeline.dt_s) as usize,
+                samples: ((arrival.noise_s / timeline.dt_s) as usize).max(2),
+                level: (self.level_cm_s * rupture.slips[index] / count.sqrt() * TAU * TAU) as f32,
+                roll_off: roll_off as f32,
+            }
+        };
+        let arrivals = geometry.arrivals(rupture.hypocentre_km, &rupture.delays);
+        arrivals.into_iter().enumerate().filter(|(index, _)| rupture.slips[*index] > 0.0).map(burst).collect()
+    }
+
+    /// The root mean square of [`Self::sum`] at these bins.
+    pub(super) fn expected_cm_s(&self, bursts: &[Burst], bins: &[usize]) -> Vec<f64> {
+        let mut powers = vec![0.0; bins.len()];
+        for burst in bursts {
+            let path = self.path(burst.index);
+            for (power, &bin) in powers.iter_mut().zip(bins) {
+                *power += f64::from(burst.source(self.squared_hz[bin]) * path[bin]).powi(2);
+            }
+        }
+        powers.into_iter().map(f64::sqrt).collect()
+    }
+
+    /// The Fourier transform of acceleration, in cm/s, before the site acts on it.
+    pub(super) fn sum(&self, bursts: &[Burst], random: &mut impl Rng, spectrum: &mut Vec<Complex<f64>>) {
+        let bins = self.squared_hz.len();
+        let (mut sum, mut noise, mut transform) =
+            (vec![Complex::ZERO; bins], vec![0.0f32; 2 * (bins - 1)], Vec::new());
+        for burst in bursts {
+            noise.fill(0.0);
+            let (mut energy, stride) = (0.0, ENVELOPE_STEPS as f32 / burst.samples as f32);
+            for (step, sample) in noise[burst.first_sample..][..burst.samples].iter_mut().enumerate() {
+                let normal: f32 = StandardNormal.sample(random);
+                *sample =
+                    normal * self.envelope[(((step as f32 + 0.5) * stride) as usize).min(ENVELOPE_STEPS - 1)];
+                energy += f64::from(*sample).powi(2);
+            }
+            fft::forward(&mut noise, &mut transform);
+            let (path, scale) = (self.path(burst.index), energy.sqrt().recip() as f32);
+            dispatch!(Level::new(), _simd => self.add(burst, &path, scale, &transform, &mut sum));
+        }
+        spectrum.clear();
+        spectrum.extend(sum.iter().map(|value| Complex::new(value.re.into(), value.im.into())));
+    }
+
+    #[inline(always)]
+    fn add(&self, burst: &Burst, path: &[f32], scale: f32, noise: &[Complex<f32>], sum: &mut [Complex<f32>]) {
+        for (((sum, noise), path), &squared_hz) in sum.iter_mut().zip(noise).zip(path).zip(&self.squared_hz) {
+            *sum += noise * (scale * path * burst.source(squared_hz));
+        }
+    }
+}

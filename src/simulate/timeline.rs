@@ -1,0 +1,128 @@
+//! The time axis of a record: the noise, and pads on either side in which the filter rings out.
+
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex;
+
+use crate::error::{Result, require};
+use crate::model::{PointSource, Spectra};
+use crate::scenario::Draw;
+use crate::signal::fft;
+use crate::table::rounded;
+
+const MOST_SAMPLES: usize = 1 << 22;
+/// The share of the shaping filter's energy, in velocity, that may lie beyond the pads.
+const RINGING_LEFT: f64 = 1e-6;
+const SHORTEST_PAD_S: f64 = 1.0;
+/// The further pad for correlated amplitudes, which spread a little beyond the noise.
+const SMEAR_S: f64 = 10.0;
+
+fn samples_in(length_s: f64, dt_s: f64) -> Result<usize> {
+    let count = (length_s / dt_s).ceil();
+    require!(
+        count <= MOST_SAMPLES as f64,
+        "{} s at simulation.dt_s = {dt_s} is more than {MOST_SAMPLES} samples; take a longer time step",
+        rounded(length_s, 3)
+    );
+    Ok(count as usize)
+}
+
+/// How many samples the zero-phase filter with this acceleration spectrum rings for on either side.
+/// `longest_s` is a generous guess.
+fn ringing_samples(amplitudes: impl Fn(&[f64]) -> Vec<f64>, longest_s: f64, dt_s: f64) -> Result<usize> {
+    let frequencies_hz = fft::frequencies_hz(fft::fast_length(2 * samples_in(longest_s, dt_s)?), dt_s);
+    let velocity = |(amplitude, hz): (f64, &f64)| {
+        Complex::new(0.0, if *hz > 0.0 { amplitude / (TAU * hz) } else { 0.0 })
+    };
+    let mut spectrum: Vec<_> =
+        amplitudes(&frequencies_hz).into_iter().zip(&frequencies_hz).map(velocity).collect();
+    let mut impulse = Vec::new();
+    fft::inverse(&mut spectrum, &mut impulse);
+    impulse.truncate(impulse.len() / 2);
+    let mut allowed = RINGING_LEFT * impulse.iter().map(|value| value * value).sum::<f64>();
+    let last_needed = impulse.iter().rposition(|value| {
+        allowed -= value * value;
+        allowed < 0.0
+    });
+    Ok(last_needed.unwrap_or(0).max((SHORTEST_PAD_S / dt_s) as usize))
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Timeline {
+    pub(super) dt_s: f64,
+    pub(super) samples: usize,
+    /// The noise starts after one pad and lasts this long.
+    pub(super) noise_samples: usize,
+    rest: Rest,
+}
+
+impl Timeline {
+    /// Room for `noise_s` of noise that is filtered to the spectrum of `source`, and for any pulse.
+    pub(super) fn new(draw: &Draw, source: &PointSource, noise_s: f64) -> Result<Self> {
+        let dt_s = draw.simulation.dt_s;
+        let amplitudes = |hz: &[f64]| Spectra::new(&draw.model, hz).acceleration_cm_s(source);
+        let noise_samples = samples_in(noise_s, dt_s)?.max(2);
+        let longest_s = 20.0 + 3.0 / source.corners.fa_hz.min(source.corners.fb_hz);
+        let [start_s, end_s] = draw.event.pulse.map_or([0.0; 2], |pulse| pulse.span_s(source.magnitude));
+        let smear_s = if draw.simulation.is_correlated { SMEAR_S } else { 0.0 };
+        let pad = ringing_samples(amplitudes, longest_s, dt_s)? + samples_in(smear_s.max(-start_s), dt_s)?;
+        let filled = noise_samples.max(samples_in(end_s, dt_s)?) + 2 * pad;
+        let samples = fft::fast_length(samples_in(filled as f64 * dt_s, dt_s)?);
+        Ok(Self { dt_s, samples, noise_samples, rest: Rest::new(pad) })
+    }
+
+    pub(super) fn pad(&self) -> usize {
+        self.rest.pad()
+    }
+
+    pub(super) fn length_s(&self) -> f64 {
+        self.samples as f64 * self.dt_s
+    }
+
+    pub(super) fn frequencies_hz(&self) -> Vec<f64> {
+        fft::frequencies_hz(self.samples, self.dt_s)
+    }
+
+    pub(super) fn bring_to_rest(&self, series: &mut [f64]) {
+        self.rest.restore(series);
+    }
+
+    #[cfg(test)]
+    pub(super) fn with_longer_pads(&self) -> Self {
+        Self { samples: 4 * self.samples, rest: Rest::new(self.samples), ..self.clone() }
+    }
+}
+
+/// Brings a padded series to rest at its end.
+///
+/// A periodic series starts with a trace of velocity. Integrating from zero leaves that trace out,
+/// and displacement drifts. A gentle push in the first pad and its opposite in the last put it back.
+#[derive(Debug, Clone)]
+struct Rest {
+    /// A smooth pulse of unit sum, as long as a pad.
+    push: Vec<f64>,
+}
+
+impl Rest {
+    fn new(pad: usize) -> Self {
+        let pulse =
+            |index: usize| 2.0 / (pad - 1) as f64 * (PI * index as f64 / (pad - 1) as f64).sin().powi(2);
+        Self { push: (0..pad).map(pulse).collect() }
+    }
+
+    fn pad(&self) -> usize {
+        self.push.len()
+    }
+
+    fn restore(&self, series: &mut [f64]) {
+        let last = series.len() - 1;
+        (series[0], series[last]) = (0.0, 0.0);
+        // Final velocity and displacement, in units of the time step.
+        let (velocity, displacement) = series[..last].iter().fold((0.0, 0.0), |(v, d), a| (v + a, d + v + a));
+        let centre = (self.pad() - 1) as f64 / 2.0;
+        let early = (velocity * centre - displacement) / (last as f64 - 2.0 * centre);
+        let late = -velocity - early;
+        series.iter_mut().zip(&self.push).for_each(|(sample, push)| *sample += early * push);
+        series.iter_mut().rev().zip(&self.push).for_each(|(sample, push)| *sample += late * push);
+    }
+}
