@@ -27,6 +27,7 @@
 mod cli;
 mod error;
 mod fit;
+mod flatfile;
 mod geo;
 mod measure;
 mod model;

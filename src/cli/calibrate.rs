@@ -1,13 +1,13 @@
 //! `larzeh calibrate`
 
-use super::Session;
+use super::{Session, calibrate_flatfile};
 use super::console::with_progress;
-use super::fitting::{FitArgs, finish};
+use super::fitting::{FitArgs, Input, finish};
 use super::records::folder_name;
-use crate::error::Result;
+use crate::error::{Result, bad_input};
 use crate::fit::{Calibration, Fit, calibrate};
 
-/// Fit a scenario's path, site, source and duration to records
+/// Fit a scenario's path, site, source and duration to records, spectra or a flatfile
 #[derive(clap::Args)]
 #[command(before_help = "Example: larzeh calibrate records/ --base ahar -o my-region")]
 pub(super) struct Args {
@@ -18,13 +18,21 @@ pub(super) struct Args {
     common: FitArgs,
     #[command(flatten)]
     calibration: Calibration,
+    #[command(flatten)]
+    flatfile: calibrate_flatfile::Args,
 }
 
 impl Args {
     pub(super) fn run(self, session: &mut Session) -> Result<()> {
-        let Self { base, common, calibration } = self;
+        let Self { base, common, calibration, flatfile } = self;
         let base = session.scenario(&base, &common.overrides)?;
         let input = common.input()?;
+        if let Input::Other(sheet) = &input && sheet.find(&["frequency_hz"])?.is_none() {
+            return flatfile.run(session, &common, calibration.fix, &base, sheet);
+        }
+        if let Some(option) = session.given_options().find(|option| calibrate_flatfile::OWN_OPTIONS.contains(option)) {
+            return Err(bad_input!("--{option} is for a flatfile, and this input is records or a spectra table"));
+        }
         let folder = session.folder(&common.output, &folder_name(&common.inputs, "calibrated"))?;
         let data = common.data(input, &folder)?;
         let outcome = with_progress("bootstrap samples", |progress| {

@@ -10,7 +10,7 @@ use super::records::ProcessArgs;
 use crate::error::{Result, require};
 use crate::fit::{Data, Outcome, Selection};
 use crate::record::process::process;
-use crate::record::{Rejection, Spectra};
+use crate::record::{MotionUnit, Rejection, Spectra};
 use crate::report::{fit_report, processing_report};
 use crate::scenario::Scenario;
 use crate::stats::Bootstrap;
@@ -72,6 +72,10 @@ fn table_at(path: &Path) -> Result<Option<Sheet>> {
 impl FitArgs {
     pub(super) fn bootstrap(&self) -> Bootstrap {
         Bootstrap { samples: self.bootstrap, seed: self.seed }
+    }
+
+    pub(super) fn units(&self) -> Option<MotionUnit> {
+        self.processing.read.units
     }
 
     pub(super) fn name(&self, base: &Scenario) -> String {

@@ -6,11 +6,14 @@ mod console;
 mod convert;
 mod fit;
 mod fitting;
+mod calibrate_flatfile;
+mod flatfile;
 mod folder;
 mod measure;
 mod network;
 mod process;
 mod records;
+mod residuals;
 mod response;
 mod run_file;
 mod scenarios;
@@ -54,6 +57,7 @@ enum Command {
     Fit(fit::Args),
     Calibrate(calibrate::Args),
     Network(network::Args),
+    Residuals(residuals::Args),
     Repeat(run_file::Args),
 }
 
@@ -70,6 +74,7 @@ impl Command {
             Self::Fit(args) => args.run(session),
             Self::Calibrate(args) => args.run(session),
             Self::Network(args) => args.run(session),
+            Self::Residuals(args) => args.run(session),
             Self::Repeat(args) => args.run(session),
         }
     }

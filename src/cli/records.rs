@@ -15,7 +15,7 @@ use crate::signal::Smoothing;
 pub(super) struct ReadArgs {
     /// The unit of files that state none and have no response: g, m/s2, cm/s2, m/s, cm/s, …
     #[arg(long, value_name = "UNIT")]
-    units: Option<MotionUnit>,
+    pub(super) units: Option<MotionUnit>,
     /// The time step in s, for columns of numbers without times
     #[arg(long, value_name = "S")]
     dt: Option<f64>,
@@ -84,7 +84,7 @@ enum Window {
 #[derive(clap::Args)]
 pub(super) struct ProcessArgs {
     #[command(flatten)]
-    read: ReadArgs,
+    pub(super) read: ReadArgs,
     /// Picks (a table, QuakeML or Nordic), which override all others
     #[arg(long, value_name = "FILE")]
     picks: Vec<PathBuf>,

@@ -3,12 +3,13 @@
 use std::str::FromStr;
 
 /// Each parameter, the groups that it is in, and the values that it may be given.
-const PARAMETERS: [(&str, &[&str], Option<[f64; 2]>); 16] = [
+const PARAMETERS: [(&str, &[&str], Option<[f64; 2]>); 17] = [
     ("exponent_1", &["path", "spreading"], Some([-3.0, 2.0])),
     ("exponent_2", &["path", "spreading"], Some([-3.0, 2.0])),
     ("exponent_3", &["path", "spreading"], Some([-3.0, 2.0])),
     ("hinge_1_km", &["path", "spreading"], Some([2.0, 1000.0])),
     ("hinge_2_km", &["path", "spreading"], Some([3.0, 2000.0])),
+    ("h_km", &["path", "spreading"], Some([0.1, 100.0])),
     ("q0", &["path", "q"], Some([5.0, 1e5])),
     ("q_eta", &["path", "q"], Some([-1.0, 2.5])),
     ("q_flat_below_hz", &["path", "q"], Some([0.01, 100.0])),

@@ -15,3 +15,9 @@ pub(crate) use calibrate::{Calibration, calibrate};
 pub(crate) use data::{Data, Selection};
 pub(crate) use network::{Network, NetworkOptions};
 pub(crate) use outcome::{Fit, Outcome};
+mod flatfile;
+
+pub(crate) use fixed::Fix;
+pub(crate) use flatfile::{
+    FlatfileCalibration, FlatfileFitOptions, Residuals, Split, Trigger, ranking_table,
+};

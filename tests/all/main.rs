@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod finite;
+mod flatfiles;
 mod output;
 mod peers;
 mod process;

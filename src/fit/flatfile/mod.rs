@@ -1,0 +1,14 @@
+//! Scenarios against flatfiles of recorded peaks: residuals, and calibration through random vibration.
+
+mod calibration;
+mod parameters;
+mod predict;
+mod residuals;
+mod solve;
+mod trigger;
+mod write;
+
+pub(crate) use calibration::{FlatfileCalibration, FlatfileFitOptions};
+pub(crate) use residuals::{Residuals, Split, ranking_table};
+pub(crate) use trigger::{Trigger, trigger_warning};
+use trigger::detect_trigger_g;

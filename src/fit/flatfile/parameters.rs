@@ -1,0 +1,214 @@
+//! The parameters that response spectra can recalibrate.
+
+use toml::{Value, toml};
+
+use crate::model::{FiniteFaultTerm, LogLine, Model, PowerLaw, Quality, Segment, Source, Stress};
+use crate::scenario::{Draft, fitted};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Parameter {
+    Stress,
+    StressSlope,
+    /// One finite-fault term for all magnitudes. With the steep spreading that records ask for, a
+    /// term that grew with magnitude would make the largest earthquakes shake less than smaller ones.
+    Saturation,
+    /// Of the spreading segment at this place.
+    Exponent(usize),
+    Q0,
+    Eta,
+    Kappa,
+}
+
+fn stress_of(model: &mut Model) -> &mut Stress {
+    if !matches!(model.source, Source::Brune(_) | Source::Generalised { .. }) {
+        model.source = Source::Brune(Stress { bar: 100.0, slope: 0.0, reference_magnitude: 6.0 });
+    }
+    match &mut model.source {
+        Source::Brune(stress) | Source::Generalised { stress, .. } => stress,
+        _ => unreachable!("the source was just given a stress"),
+    }
+}
+
+/// Any other form of Q becomes the power law through its values at 1 and 8 Hz and 50 km.
+fn law_of(model: &mut Model) -> &mut PowerLaw {
+    if !matches!(model.path.quality, Quality::PowerLaw { .. }) {
+        let [q0, q8] = [1.0, 8.0].map(|hz| model.path.quality.at(hz, 50.0, model.q_velocity_km_s()));
+        model.path.quality =
+            Quality::PowerLaw { law: PowerLaw { q0, eta: (q8 / q0).log(8.0) }, flat_below_hz: 0.1 };
+    }
+    match &mut model.path.quality {
+        Quality::PowerLaw { law, .. } => law,
+        _ => unreachable!("Q was just made a power law"),
+    }
+}
+
+/// Restates the stress at a magnitude amid the data, where it is independent of its slope.
+pub(super) fn centre_stress(model: &mut Model, magnitude: f64) {
+    if let Source::Brune(stress) | Source::Generalised { stress, .. } = &mut model.source {
+        *stress = Stress { bar: stress.bar_at(magnitude), reference_magnitude: magnitude, ..*stress };
+    }
+}
+
+impl Parameter {
+    pub(super) fn all(model: &Model) -> Vec<Self> {
+        let exponents = (0..model.path.spreading.segments.len()).map(Self::Exponent);
+        [Self::Stress, Self::StressSlope, Self::Saturation]
+            .into_iter()
+            .chain(exponents)
+            .chain([Self::Q0, Self::Eta, Self::Kappa])
+            .collect()
+    }
+
+    pub(super) fn name(self) -> String {
+        match self {
+            Self::Stress => "stress_bar".into(),
+            Self::StressSlope => "stress_slope".into(),
+            Self::Saturation => "h_km".into(),
+            Self::Exponent(segment) => format!("exponent_{}", segment + 1),
+            Self::Q0 => "q0".into(),
+            Self::Eta => "q_eta".into(),
+            Self::Kappa => "kappa_s".into(),
+        }
+    }
+
+    /// The scenario key on whose line it stands.
+    pub(super) fn key(self) -> &'static str {
+        match self {
+            Self::Stress => "source.stress_bar",
+            Self::StressSlope => "source.stress_slope",
+            Self::Saturation => "path.finite_fault_term",
+            Self::Exponent(_) => "path.spreading",
+            Self::Q0 | Self::Eta => "path.q",
+            Self::Kappa => "site.kappa_s",
+        }
+    }
+
+    fn is_logarithmic(self) -> bool {
+        matches!(self, Self::Stress | Self::Saturation | Self::Q0 | Self::Kappa)
+    }
+
+    /// From the scale that it is fitted on to its own unit.
+    pub(super) fn natural(self, scaled: f64) -> f64 {
+        if self.is_logarithmic() { scaled.exp() } else { scaled }
+    }
+
+    pub(super) fn scaled(self, natural: f64) -> f64 {
+        if self.is_logarithmic() { natural.ln() } else { natural }
+    }
+
+    /// How far from the base, on the fitted scale, a value is still plausible: one standard
+    /// deviation of a normal prior. Those of spreading and Q are about the spread of Iranian studies.
+    pub(super) fn prior_width(self) -> f64 {
+        match self {
+            Self::Stress => 1.5,
+            Self::StressSlope => 0.15,
+            Self::Saturation => 0.7,
+            Self::Exponent(0) => 0.2,
+            Self::Exponent(_) => 0.35,
+            Self::Q0 => 0.55,
+            Self::Eta => 0.18,
+            Self::Kappa => 0.5,
+        }
+    }
+
+    /// Its value in a model, on the fitted scale.
+    pub(super) fn get(self, model: &Model) -> f64 {
+        let model = &mut model.clone();
+        let value = match self {
+            Self::Stress => stress_of(model).bar,
+            Self::StressSlope => stress_of(model).slope,
+            Self::Saturation => model.path.finite_fault.h_km(6.0).max(3.0),
+            Self::Exponent(segment) => model.path.spreading.segments[segment].exponent_at(3.0),
+            Self::Q0 => law_of(model).q0,
+            Self::Eta => law_of(model).eta,
+            Self::Kappa => model.site.kappa_s.max(0.01),
+        };
+ self.scaled(value)
+    }
+
+    /// Its value in its own unit; NaN where the model has a form without it.
+    pub(super) fn shown(self, model: &Model) -> f64 {
+        let is_own = match self {
+            Self::Stress | Self::StressSlope => {
+                matches!(model.source, Source::Brune(_) | Source::Generalised { .. })
+            }
+            Self::Saturation => {
+                matches!(model.path.finite_fault, FiniteFaultTerm::Lines { small, .. } if small.slope == 0.0)
+            }
+            Self::Q0 | Self::Eta => matches!(model.path.quality, Quality::PowerLaw { .. }),
+            Self::Exponent(segment) => model.path.spreading.segments[segment].exponent.xs().len() == 1,
+            Self::Kappa => return model.site.kappa_s,
+        };
+        if is_own { self.natural(self.get(model)) } else { f64::NAN }
+    }
+
+    pub(super) fn set(self, model: &mut Model, scaled: f64) {
+        let value = self.natural(scaled);
+        match self {
+            Self::Stress => stress_of(model).bar = value,
+            Self::StressSlope => stress_of(model).slope = value,
+            Self::Saturation => {
+                let line = LogLine::constant(value);
+                model.path.finite_fault = FiniteFaultTerm::Lines { small: line, large: line, transition: 0.0, added: false };
+            }
+            Self::Exponent(segment) => {
+                // A fitted spreading has no exponents by frequency, in any segment.
+                for (index, old) in model.path.spreading.segments.iter_mut().enumerate() {
+                    *old = Segment::constant(
+                        old.from_km,
+                        if index == segment { value } else { old.exponent_at(3.0) },
+                    );
+                }
+            }
+            Self::Q0 => law_of(model).q0 = value,
+            Self::Eta => law_of(model).eta = value,
+            Self::Kappa => model.site.kappa_s = value,
+        }
+    }
+
+    /// Copies it from a fitted model into a scenario, with whatever else its key must hold.
+    pub(super) fn write(self, model: &Model, draft: &mut Draft) {
+        let value = |parameter: Self| fitted(parameter.shown(model));
+        match self {
+            Self::Stress | Self::StressSlope => {
+                if let Source::Brune(_) = model.source {
+                    draft.set("source.model", "brune");
+                    ["source.fa_hz", "source.fb_hz", "source.epsilon"]
+                        .into_iter()
+                        .for_each(|key| draft.remove(key));
+                }
+                draft.set("source.stress_bar", value(Self::Stress));
+                draft.set("source.stress_slope", value(Self::StressSlope));
+                draft.set(
+                    "source.stress_reference_magnitude",
+                    stress_of(&mut model.clone()).reference_magnitude,
+                );
+            }
+            Self::Saturation => {
+                let h_km = value(self);
+                draft.set(self.key(), toml! { h_km = h_km });
+            }
+            Self::Exponent(_) => {
+                let segment = |(index, segment): (usize, &Segment)| {
+                    let (from_km, exponent) = (segment.from_km, value(Self::Exponent(index)));
+                    Value::from(toml! { from_km = from_km exponent = exponent })
+                };
+                draft.set(
+                    self.key(),
+                    model.path.spreading.segments.iter().enumerate().map(segment).collect::<Vec<_>>(),
+                );
+            }
+            Self::Q0 | Self::Eta => {
+                let (q0, eta) = (value(Self::Q0), value(Self::Eta));
+                let flat_hz = if let Quality::PowerLaw { flat_below_hz, .. } = model.path.quality {
+                    flat_below_hz
+                } else {
+                    0.0
+                };
+                draft
+                    .set(self.key(), toml! { model = "power-law" q0 = q0 eta = eta flat_below_hz = flat_hz });
+            }
+            Self::Kappa => draft.set(self.key(), value(self)),
+        }
+    }
+}

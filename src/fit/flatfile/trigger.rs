@@ -1,0 +1,73 @@
+//! Triggering: a record exists only if its PGA passed a threshold, so weak motions are missing.
+
+use std::f64::consts::{FRAC_2_PI, SQRT_2};
+use std::str::FromStr;
+
+use crate::flatfile::Flatfile;
+use crate::measure::Peak;
+use crate::table::rounded;
+
+/// The PGA below which a flatfile holds nothing.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Trigger {
+    Detect,
+    None,
+    Level { g: f64 },
+}
+
+impl FromStr for Trigger {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match (text, text.parse()) {
+            ("auto", _) => Ok(Self::Detect),
+            ("none", _) => Ok(Self::None),
+            (_, Ok(g)) if (1e-9..=1.0).contains(&g) => Ok(Self::Level { g }),
+            _ => Err("give auto, none, or a PGA in g such as 0.01"),
+        }
+    }
+}
+
+/// The smallest PGA, if records crowd against it. In complete data they thin out instead.
+pub(crate) fn detect_trigger_g(flatfile: &Flatfile) -> Option<f64> {
+    let pga = flatfile.measures.iter().position(|peak| *peak == Peak::Pga)?;
+    let values = || flatfile.records.iter().filter_map(|record| record.values[pga]);
+    let smallest_g = values().fold(f64::MAX, f64::min);
+    let crowded = values().filter(|g| *g < 1.25 * smallest_g).count();
+    (crowded >= 8 && crowded * 25 >= values().count()).then_some(smallest_g)
+}
+
+/// A warning that ends in `consequence`, if the flatfile looks triggered.
+pub(crate) fn trigger_warning(flatfile: &Flatfile, consequence: &str) -> Option<String> {
+    detect_trigger_g(flatfile).map(|g| format!("the records stop sharply at a PGA of {} g; {consequence}", rounded(g, 3)))
+}
+
+/// What a cut does to a standard normal variable whose mean lies some way above it.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Truncation {
+    /// The rise of its mean: the slope of −ln P(passing), which is what dividing the likelihood by
+    /// that probability adds to the score.
+    pub(super) shift: f64,
+    /// The share of its variance that is lost.
+    pub(super) loss: f64,
+}
+
+impl Truncation {
+    pub(super) fn at(margin: f64) -> Self {
+        let margin = margin.max(-6.0);
+        let shift = FRAC_2_PI.sqrt() * (-0.5 * margin * margin).exp() / libm::erfc(-margin / SQRT_2);
+        Self { shift, loss: shift * (margin + shift) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cut_at_the_mean_leaves_the_half_normal() {
+        let half = Truncation::at(0.0);
+        assert!((half.shift - FRAC_2_PI.sqrt()).abs() < 1e-12 && (half.loss - FRAC_2_PI).abs() < 1e-12);
+        assert!(Truncation::at(8.0).shift < 1e-9 && Truncation::at(-40.0).loss < 1.0);
+    }
+}

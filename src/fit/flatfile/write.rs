@@ -1,0 +1,121 @@
+//! A flatfile calibration as a scenario file.
+
+use toml::Value;
+
+use super::FlatfileCalibration;
+use super::calibration::{ENOUGH_EVENTS, Estimate, Status};
+use crate::measure::Peak;
+use crate::scenario::{Draft, Scatter, Scenario, fitted};
+use crate::stats::{extent, finite_sorted, percentile};
+use crate::table::rounded;
+
+fn range_of(values: impl Iterator<Item = f64>) -> Option<Value> {
+    let range = extent(values);
+    range[0].is_finite().then(|| range.map(fitted).to_vec().into())
+}
+
+impl FlatfileCalibration {
+    /// The base with the fitted values, and with the ranges, scatter and cautions of these data in
+    /// place of its own. `origin` names the flatfile.
+    pub(crate) fn draft(&self, base: &Scenario, origin: &str) -> Draft {
+        let records = &self.flatfile.records;
+        let events = self.flatfile.count_events(&Vec::from_iter(0..records.len()));
+        let mut draft = Draft::of(base);
+        draft.set("description", format!("Fitted to {} records of {events} earthquakes", records.len()));
+        draft.set(
+            "sources",
+            vec![
+                format!("The flatfile {origin}"),
+                format!("The scenario {} for all that was not fitted", base.name),
+            ],
+        );
+        ["event", "data", "scatter"].into_iter().for_each(|key| draft.remove(key));
+        let frequencies_hz = self
+            .fitted
+            .iter()
+            .filter_map(|peak| if let Peak::Psa(period_s) = peak { Some(1.0 / period_s) } else { None });
+        let ranges = [
+            ("data.magnitude", range_of(records.iter().map(|record| record.magnitude))),
+            ("data.distance_km", range_of(records.iter().map(|record| record.distance.km()))),
+            ("data.frequency_hz", range_of(frequencies_hz)),
+        ];
+        ranges.into_iter().for_each(|(key, range)| range.into_iter().for_each(|range| draft.set(key, range)));
+        if !self.scatter.is_empty() {
+            draft.set("scatter", Scatter::table(&self.scatter));
+        }
+        let vs30s = finite_sorted(records.iter().filter_map(|record| record.vs30_m_s));
+        if 2 * vs30s.len() > records.len() {
+            let vs30_m_s = (percentile(&vs30s, 0.5) / 10.0).round() * 10.0;
+            draft.set("site.amplification", toml::toml! { vs30_m_s = vs30_m_s });
+            draft.remark("site.amplification", "the records' median; each was fitted with its own");
+        }
+        self.write_estimates(&mut draft);
+        draft.set("cautions", self.cautions(base, events, &vs30s));
+        draft
+    }
+
+    fn write_estimates(&self, draft: &mut Draft) {
+        for same_key in self.estimates.chunk_by(|a, b| a.parameter.key() == b.parameter.key()) {
+            let remark = |Estimate { parameter, interval, status }: &Estimate| {
+                let name = if same_key.len() > 1 { format!("{} ", parameter.name()) } else { String::new() };
+                match status {
+                    Status::Fitted => format!("{name}90 %: {} to {}", rounded(interval.low, 3), rounded(interval.high, 3)),
+                    Status::Unresolved => format!("{name}held: the data do not resolve it"),
+                    Status::Kept | Status::Given => format!("{name}fixed"),
+                }
+            };
+            draft.remark(
+                same_key[0].parameter.key(),
+                same_key.iter().map(remark).collect::<Vec<_>>().join("; "),
+            );
+        }
+        for estimate in self.estimates.iter().filter(|estimate| matches!(estimate.status, Status::Fitted | Status::Given)) {
+            estimate.parameter.write(&self.model, draft);
+        }
+    }
+
+    /// Where the fit does not reach, it still says if the records lie well above it.
+    fn long_period_caution(&self) -> Option<String> {
+        let longest = self.fitted.last()?;
+        let beyond =
+            self.after.splits.iter().filter(|split| split.peak > *longest && split.events >= ENOUGH_EVENTS);
+        let high: Vec<_> = beyond.filter(|split| split.bias() > 0.3).collect();
+        let [least, most] =
+            extent(high.iter().map(|split| split.bias().exp())).map(|factor| rounded(factor, 2));
+        let period_s = high.first()?.peak.period_s()?;
+        Some(format!(
+            "It may be low from {period_s} s up: the few records usable there, which are the strongest, are {least} to {most} times its values."
+        ))
+    }
+
+    fn cautions(&self, base: &Scenario, events: usize, vs30s: &[f64]) -> Vec<String> {
+        let mut cautions = Vec::new();
+        if events < ENOUGH_EVENTS {
+            let earthquakes =
+                if events == 1 { "one earthquake".into() } else { format!("{events} earthquakes") };
+            cautions.push(format!("It was fitted to {earthquakes} only, so its stress is not the region's and its intervals leave out the scatter between events."));
+        }
+        let is_unresolved = |estimate: &&Estimate| estimate.status == Status::Unresolved;
+        let held: Vec<String> =
+            self.estimates.iter().filter(is_unresolved).map(|estimate| estimate.parameter.name()).collect();
+        if !held.is_empty() {
+            cautions.push(format!(
+                "The data could not resolve {}, which keep the values of {}.",
+                held.join(", "),
+                base.name
+            ));
+        }
+        if let Some((period_s, sigmas)) = self.scatter.first() {
+            let (factor, peak) = (rounded(sigmas.total().exp(), 2), Peak::at_period(*period_s).label());
+            cautions.push(format!(
+                "It gives medians: one record in six has a {peak} over {factor} times as high."
+            ));
+        }
+        cautions.extend(self.long_period_caution());
+        if !vs30s.is_empty() {
+            let [low, high] = [0.05, 0.95].map(|fraction| rounded(percentile(vs30s, fraction), 2));
+            cautions.push(format!("Nine in ten of its records are from sites of Vs30 {low}–{high} m/s, and its site response is linear."));
+        }
+        cautions
+    }
+}
