@@ -1,9 +1,9 @@
 //! `larzeh calibrate`
 
-use super::{Session, calibrate_flatfile};
 use super::console::with_progress;
 use super::fitting::{FitArgs, Input, finish};
 use super::records::folder_name;
+use super::{Session, calibrate_flatfile};
 use crate::error::{Result, bad_input};
 use crate::fit::{Calibration, Fit, calibrate};
 
@@ -27,11 +27,17 @@ impl Args {
         let Self { base, common, calibration, flatfile } = self;
         let base = session.scenario(&base, &common.overrides)?;
         let input = common.input()?;
-        if let Input::Other(sheet) = &input && sheet.find(&["frequency_hz"])?.is_none() {
+        if let Input::Other(sheet) = &input
+            && sheet.find(&["frequency_hz"])?.is_none()
+        {
             return flatfile.run(session, &common, calibration.fix, &base, sheet);
         }
-        if let Some(option) = session.given_options().find(|option| calibrate_flatfile::OWN_OPTIONS.contains(option)) {
-            return Err(bad_input!("--{option} is for a flatfile, and this input is records or a spectra table"));
+        if let Some(option) =
+            session.given_options().find(|option| calibrate_flatfile::OWN_OPTIONS.contains(option))
+        {
+            return Err(bad_input!(
+                "--{option} is for a flatfile, and this input is records or a spectra table"
+            ));
         }
         let folder = session.folder(&common.output, &folder_name(&common.inputs, "calibrated"))?;
         let data = common.data(input, &folder)?;

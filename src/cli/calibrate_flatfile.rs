@@ -3,10 +3,10 @@
 use super::Session;
 use super::args::Numbers;
 use super::console::{say, warn, with_progress};
-use super::flatfile::{FlatfileArgs, file_name};
-use super::residuals::write_residuals;
 use super::fitting::FitArgs;
+use super::flatfile::{FlatfileArgs, file_name};
 use super::records::folder_name;
+use super::residuals::write_residuals;
 use crate::error::{Result, bad_input};
 use crate::fit::{Fix, FlatfileCalibration, FlatfileFitOptions, Residuals, Trigger};
 use crate::flatfile::Condition;
@@ -43,10 +43,19 @@ pub(super) const OWN_OPTIONS: [&str; 6] = ["periods", "trigger", "folds", "score
 const SHARED_OPTIONS: [&str; 8] = ["inputs", "base", "name", "fix", "units", "set", "vs30", "peak-factor"];
 
 impl Args {
-    pub(super) fn run(&self, session: &Session, common: &FitArgs, fixed: Vec<Fix>, base: &Scenario, sheet: &Sheet) -> Result<()> {
+    pub(super) fn run(
+        &self,
+        session: &Session,
+        common: &FitArgs,
+        fixed: Vec<Fix>,
+        base: &Scenario,
+        sheet: &Sheet,
+    ) -> Result<()> {
         let applies = |option: &&str| OWN_OPTIONS.contains(option) || SHARED_OPTIONS.contains(option);
         if let Some(option) = session.given_options().find(|option| !applies(option)) {
-            return Err(bad_input!("--{option} is for records and spectra tables; choose a flatfile's rows with --where and its periods with --periods"));
+            return Err(bad_input!(
+                "--{option} is for records and spectra tables; choose a flatfile's rows with --where and its periods with --periods"
+            ));
         }
         let (path, name) = (&common.inputs[0], common.name(base));
         let flatfile = self.reading.of_sheet(sheet, common.units(), self.periods.as_ref(), &self.score)?;

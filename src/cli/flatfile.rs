@@ -33,8 +33,15 @@ impl FlatfileArgs {
         self.of_sheet(&Sheet::read(path)?, units, periods, mark)
     }
 
-    pub(super) fn of_sheet(&self, sheet: &Sheet, units: Option<MotionUnit>, periods: Option<&Numbers>, mark: &[Condition]) -> Result<Flatfile> {
-        require!(units.is_none_or(|unit| unit.quantity == Quantity::Acceleration),
+    pub(super) fn of_sheet(
+        &self,
+        sheet: &Sheet,
+        units: Option<MotionUnit>,
+        periods: Option<&Numbers>,
+        mark: &[Condition],
+    ) -> Result<Flatfile> {
+        require!(
+            units.is_none_or(|unit| unit.quantity == Quantity::Acceleration),
             "--units must be g, %g, cm/s2 or m/s2 for a flatfile"
         );
         let options = FlatfileOptions {

@@ -2,11 +2,11 @@
 
 mod args;
 mod calibrate;
+mod calibrate_flatfile;
 mod console;
 mod convert;
 mod fit;
 mod fitting;
-mod calibrate_flatfile;
 mod flatfile;
 mod folder;
 mod measure;

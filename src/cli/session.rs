@@ -27,8 +27,15 @@ impl Session {
     /// The options that the user gave, by their long names.
     pub(super) fn given_options(&self) -> impl Iterator<Item = &str> {
         let defaulted = self.invocation.get("defaulted").and_then(toml::Value::as_array);
-        let options = self.invocation.get("options").and_then(toml::Value::as_table).into_iter().flat_map(toml::Table::keys);
-        options.map(String::as_str).filter(move |option| !defaulted.is_some_and(|defaulted| defaulted.contains(&(*option).into())))
+        let options = self
+            .invocation
+            .get("options")
+            .and_then(toml::Value::as_table)
+            .into_iter()
+            .flat_map(toml::Table::keys);
+        options
+            .map(String::as_str)
+            .filter(move |option| !defaulted.is_some_and(|defaulted| defaulted.contains(&(*option).into())))
     }
 
     /// Commands load scenarios only through this, so that run.toml holds each of them.

@@ -47,8 +47,13 @@ impl Peak {
 
     /// The places of the peaks that are nearest to each of these periods, without repeats.
     pub(crate) fn nearest(peaks: &[Self], periods_s: &[f64]) -> Vec<usize> {
-        let gap = |place: usize, wanted_s: f64| peaks[place].period_s().map_or(f64::MAX, |period_s| ((period_s + 0.005) / (wanted_s + 0.005)).ln().abs());
-        let nearest = |&wanted_s: &f64| (0..peaks.len()).min_by(|&a, &b| gap(a, wanted_s).total_cmp(&gap(b, wanted_s)));
+        let gap = |place: usize, wanted_s: f64| {
+            peaks[place]
+                .period_s()
+                .map_or(f64::MAX, |period_s| ((period_s + 0.005) / (wanted_s + 0.005)).ln().abs())
+        };
+        let nearest =
+            |&wanted_s: &f64| (0..peaks.len()).min_by(|&a, &b| gap(a, wanted_s).total_cmp(&gap(b, wanted_s)));
         let mut places: Vec<usize> = periods_s.iter().filter_map(nearest).collect();
         places.dedup();
         places

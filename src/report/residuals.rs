@@ -60,16 +60,17 @@ pub(crate) fn flatfile_calibration_report(
         report.paragraph("These figures show the records as they are. Where the trigger cut off weak motions, residuals should lie above zero.");
     }
     if let Some([_, after]) = &fit.validation {
-        report
-            .heading("Earthquakes left out of the fit")
-            .table(&brief_table(after));
+        report.heading("Earthquakes left out of the fit").table(&brief_table(after));
     }
     report
         .heading("Trade-offs")
         .paragraph(
             "Parameters with a correlation near 1 or −1 can stand in for each other, and mean little alone.",
         )
-        .table(&Table { rows: fit.trade_offs.rows.iter().take(6).cloned().collect(), ..fit.trade_offs.clone() })
+        .table(&Table {
+            rows: fit.trade_offs.rows.iter().take(6).cloned().collect(),
+            ..fit.trade_offs.clone()
+        })
         .scenario(scenario);
     report
 }
@@ -77,7 +78,9 @@ pub(crate) fn flatfile_calibration_report(
 /// One model's summary, without the columns that would not fit the page.
 fn brief_table(model: &Residuals) -> Table {
     let full = Residuals::summary_table(std::slice::from_ref(model));
-    let is_shown = |column: &usize| !["scenario", "period_s", "bias_error_ln", "total_ln"].contains(&full.columns[*column].as_str());
+    let is_shown = |column: &usize| {
+        !["scenario", "period_s", "bias_error_ln", "total_ln"].contains(&full.columns[*column].as_str())
+    };
     let shown: Vec<usize> = (0..full.columns.len()).filter(is_shown).collect();
     let mut table = Table::new(shown.iter().map(|&column| &full.columns[column]));
     full.rows.iter().for_each(|row| table.push(shown.iter().map(|&column| row[column].clone())));

@@ -62,7 +62,7 @@ fn decay_errors(scenario: &Scenario) -> Vec<f64> {
 #[test]
 fn the_trigger_correction_recovers_the_true_decay_and_scatter() {
     let sandbox = Sandbox::new();
-    sandbox.write("cut.csv", synthetic_flatfile(80, 0.01));
+    sandbox.write("cut.csv", synthetic_flatfile(240, 0.01));
     let stderr = sandbox.run("calibrate cut.csv --base ahar --folds 0 -o corrected").stderr;
     assert!(stderr.contains("stop sharply at a PGA of 0.01 g"), "{stderr}");
     sandbox.run("calibrate cut.csv --base ahar --folds 0 --trigger none -o plain");
@@ -98,9 +98,15 @@ fn intervals_hold_the_truth_and_the_run_repeats() {
             .read("out/scenario.toml")
             .contains("finite_fault_term = \"bt15-active\" # held: the data do not resolve it")
     );
-    sandbox.assert_refused("calibrate whole.csv --base ahar --segments 3", "--segments is for records and spectra tables");
+    sandbox.assert_refused(
+        "calibrate whole.csv --base ahar --segments 3",
+        "--segments is for records and spectra tables",
+    );
     sandbox.run("calibrate whole.csv --base ahar --folds 0 --fix spreading,q0=250 -o fixed");
-    assert!(sandbox.read("fixed/scenario.toml").contains("q0 = 250") && sandbox.read("fixed/scenario.toml").contains("exponent = -0.9 "));
+    assert!(
+        sandbox.read("fixed/scenario.toml").contains("q0 = 250")
+            && sandbox.read("fixed/scenario.toml").contains("exponent = -0.9 ")
+    );
     sandbox.run("repeat out -o again --threads 1");
     assert!(sandbox.files("out") == sandbox.files("again"));
 }

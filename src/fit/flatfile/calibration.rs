@@ -146,7 +146,13 @@ impl FlatfileCalibration {
                 Status::Unresolved => "held",
                 Status::Kept | Status::Given => "fixed",
             };
-            table.push([parameter.name().into(), interval.value.into(), interval.low.into(), interval.high.into(), status.into()]);
+            table.push([
+                parameter.name().into(),
+                interval.value.into(),
+                interval.low.into(),
+                interval.high.into(),
+                status.into(),
+            ]);
         }
         table
     }
@@ -161,7 +167,8 @@ fn apply_trigger(
     match trigger {
         Trigger::None => Ok(None),
         Trigger::Detect => {
-            warnings.extend(trigger_warning(flatfile, "the fit corrects for a trigger there (see --trigger)"));
+            warnings
+                .extend(trigger_warning(flatfile, "the fit corrects for a trigger there (see --trigger)"));
             Ok(detect_trigger_g(flatfile))
         }
         Trigger::Level { g } => {
@@ -169,7 +176,9 @@ fn apply_trigger(
             let before = flatfile.records.len();
             flatfile.records.retain(|record| record.values[0].is_some_and(|pga_g| pga_g >= g));
             let dropped = before - flatfile.records.len();
-            warnings.extend((dropped > 0).then(|| format!("{dropped} records with no PGA of {g} g or more are left out")));
+            warnings.extend(
+                (dropped > 0).then(|| format!("{dropped} records with no PGA of {g} g or more are left out")),
+            );
             Ok(Some(g))
         }
     }
@@ -271,18 +280,35 @@ fn cross_validate(
 }
 
 /// Intervals are the wider of the posterior's and the jackknife's over the folds.
-fn estimates(problem: &Problem, solution: &Solution, folds: &[DVector<f64>], held: &[(Parameter, Status)]) -> Vec<Estimate> {
+fn estimates(
+    problem: &Problem,
+    solution: &Solution,
+    folds: &[DVector<f64>],
+    held: &[(Parameter, Status)],
+) -> Vec<Estimate> {
     let (widths, count) = (widths(solution), folds.len());
     let fitted = problem.parameters.iter().enumerate().map(|(index, &parameter)| {
         let offset = solution.offsets[index];
         let mut interval = Interval::of_error(offset, widths[index], problem.flatfile.records.len());
         if count > 1 {
             let deviation = finite_deviation(&Vec::from_iter(folds.iter().map(|fold| fold[index])));
-            interval = interval.hull(Interval::of_error(offset, deviation * (count - 1) as f64 / (count as f64).sqrt(), count - 1));
+            interval = interval.hull(Interval::of_error(
+                offset,
+                deviation * (count - 1) as f64 / (count as f64).sqrt(),
+                count - 1,
+            ));
         }
-        Estimate { parameter, interval: interval.map(|offset| parameter.natural(problem.value(index, offset))), status: Status::Fitted }
+        Estimate {
+            parameter,
+            interval: interval.map(|offset| parameter.natural(problem.value(index, offset))),
+            status: Status::Fitted,
+        }
     });
-    let held = held.iter().map(|&(parameter, status)| Estimate { parameter, interval: Interval::point(parameter.shown(problem.base)), status });
+    let held = held.iter().map(|&(parameter, status)| Estimate {
+        parameter,
+        interval: Interval::point(parameter.shown(problem.base)),
+        status,
+    });
     let mut estimates: Vec<Estimate> = fitted.chain(held).collect();
     estimates.sort_by_key(|estimate| estimate.parameter);
     estimates
@@ -293,10 +319,15 @@ fn trade_offs(problem: &Problem, solution: &Solution) -> Table {
     let (mut table, widths) = (Table::new(["parameter", "other", "correlation"]), widths(solution));
     let Some(covariance) = solution.information.clone().try_inverse() else { return table };
     let pairs = (0..widths.len()).flat_map(|first| (0..first).map(move |second| (second, first)));
-    let mut pairs: Vec<_> = pairs.map(|(a, b)| (a, b, covariance[(a, b)] / (widths[a] * widths[b]))).collect();
+    let mut pairs: Vec<_> =
+        pairs.map(|(a, b)| (a, b, covariance[(a, b)] / (widths[a] * widths[b]))).collect();
     pairs.sort_by(|a, b| b.2.abs().total_cmp(&a.2.abs()));
     for (a, b, correlation) in pairs {
-        table.push([problem.parameters[a].name().into(), problem.parameters[b].name().into(), correlation.into()]);
+        table.push([
+            problem.parameters[a].name().into(),
+            problem.parameters[b].name().into(),
+            correlation.into(),
+        ]);
     }
     table
 }

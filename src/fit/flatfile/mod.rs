@@ -10,5 +10,5 @@ mod write;
 
 pub(crate) use calibration::{FlatfileCalibration, FlatfileFitOptions};
 pub(crate) use residuals::{Residuals, Split, ranking_table};
-pub(crate) use trigger::{Trigger, trigger_warning};
 use trigger::detect_trigger_g;
+pub(crate) use trigger::{Trigger, trigger_warning};

@@ -123,7 +123,7 @@ impl Parameter {
             Self::Eta => law_of(model).eta,
             Self::Kappa => model.site.kappa_s.max(0.01),
         };
- self.scaled(value)
+        self.scaled(value)
     }
 
     /// Its value in its own unit; NaN where the model has a form without it.
@@ -149,7 +149,8 @@ impl Parameter {
             Self::StressSlope => stress_of(model).slope = value,
             Self::Saturation => {
                 let line = LogLine::constant(value);
-                model.path.finite_fault = FiniteFaultTerm::Lines { small: line, large: line, transition: 0.0, added: false };
+                model.path.finite_fault =
+                    FiniteFaultTerm::Lines { small: line, large: line, transition: 0.0, added: false };
             }
             Self::Exponent(segment) => {
                 // A fitted spreading has no exponents by frequency, in any segment.

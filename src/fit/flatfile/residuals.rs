@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::trigger_warning;
 use super::predict::Predictor;
+use super::trigger_warning;
 use crate::error::Result;
 use crate::flatfile::Flatfile;
 use crate::measure::Peak;
@@ -105,7 +105,10 @@ impl Residuals {
     /// What limits the meaning of these scenarios' residuals on this flatfile.
     pub(crate) fn warnings(scenarios: &[Scenario], flatfile: &Flatfile) -> Vec<String> {
         let mut warnings = flatfile.warnings.clone();
-        warnings.extend(trigger_warning(flatfile, "where predictions come near that, even a true model's residuals are positive"));
+        warnings.extend(trigger_warning(
+            flatfile,
+            "where predictions come near that, even a true model's residuals are positive",
+        ));
         for scenario in scenarios {
             let outside = flatfile
                 .records

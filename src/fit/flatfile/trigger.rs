@@ -39,7 +39,8 @@ pub(crate) fn detect_trigger_g(flatfile: &Flatfile) -> Option<f64> {
 
 /// A warning that ends in `consequence`, if the flatfile looks triggered.
 pub(crate) fn trigger_warning(flatfile: &Flatfile, consequence: &str) -> Option<String> {
-    detect_trigger_g(flatfile).map(|g| format!("the records stop sharply at a PGA of {} g; {consequence}", rounded(g, 3)))
+    detect_trigger_g(flatfile)
+        .map(|g| format!("the records stop sharply at a PGA of {} g; {consequence}", rounded(g, 3)))
 }
 
 /// What a cut does to a standard normal variable whose mean lies some way above it.

@@ -59,7 +59,9 @@ impl FlatfileCalibration {
             let remark = |Estimate { parameter, interval, status }: &Estimate| {
                 let name = if same_key.len() > 1 { format!("{} ", parameter.name()) } else { String::new() };
                 match status {
-                    Status::Fitted => format!("{name}90 %: {} to {}", rounded(interval.low, 3), rounded(interval.high, 3)),
+                    Status::Fitted => {
+                        format!("{name}90 %: {} to {}", rounded(interval.low, 3), rounded(interval.high, 3))
+                    }
                     Status::Unresolved => format!("{name}held: the data do not resolve it"),
                     Status::Kept | Status::Given => format!("{name}fixed"),
                 }
@@ -69,7 +71,9 @@ impl FlatfileCalibration {
                 same_key.iter().map(remark).collect::<Vec<_>>().join("; "),
             );
         }
-        for estimate in self.estimates.iter().filter(|estimate| matches!(estimate.status, Status::Fitted | Status::Given)) {
+        for estimate in
+            self.estimates.iter().filter(|estimate| matches!(estimate.status, Status::Fitted | Status::Given))
+        {
             estimate.parameter.write(&self.model, draft);
         }
     }
