@@ -2,6 +2,7 @@
 //!
 //! `cargo bench -- NAME…` runs only the named groups.
 
+mod calibrate;
 mod exsim;
 mod finite;
 mod records;
@@ -13,6 +14,7 @@ fn main() {
         ("simulate", simulate::kernels),
         ("scaling", simulate::scaling),
         ("records", records::all),
+        ("calibrate", calibrate::scaling),
         ("finite", finite::faults),
     ];
     let wanted: Vec<String> =

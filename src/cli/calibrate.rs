@@ -40,7 +40,7 @@ impl Args {
             ));
         }
         let folder = session.folder(&common.output, &folder_name(&common.inputs, "calibrated"))?;
-        let data = common.data(input, &folder)?;
+        let data = common.data(input, &folder)?.with_whole_energy(common.window_share()?);
         let outcome = with_progress("bootstrap samples", |progress| {
             calibrate(&data, &calibration, Fit::new(&base, common.bootstrap(), progress), &common.name(&base))
         })?;

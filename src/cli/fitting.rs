@@ -9,7 +9,7 @@ use super::folder::Folder;
 use super::records::ProcessArgs;
 use crate::error::{Result, require};
 use crate::fit::{Data, Outcome, Selection};
-use crate::record::process::process;
+use crate::record::process::{WindowEnd, process};
 use crate::record::{MotionUnit, Rejection, Spectra};
 use crate::report::{fit_report, processing_report};
 use crate::scenario::Scenario;
@@ -80,6 +80,13 @@ impl FitArgs {
 
     pub(super) fn name(&self, base: &Scenario) -> String {
         self.name.clone().unwrap_or_else(|| format!("{}-fitted", base.name.trim_end_matches("-fitted")))
+    }
+
+    /// The share of the energy that the S windows hold, or 1 if their rule does not say.
+    pub(super) fn window_share(&self) -> Result<f64> {
+        let settings = self.processing.settings();
+        settings.check()?;
+        Ok(if settings.window_end == WindowEnd::Energy { settings.energy_share } else { 1.0 })
     }
 
     pub(super) fn input(&self) -> Result<Input> {

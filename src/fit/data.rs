@@ -106,6 +106,15 @@ impl Data {
         self.records.iter().filter(|record| record.component == component).collect()
     }
 
+    /// A scenario describes the whole motion, and an S window holds only a share of its energy.
+    /// Records that state no window are taken as they are.
+    pub(crate) fn with_whole_energy(mut self, window_share: f64) -> Self {
+        for record in self.records.iter_mut().filter(|record| record.extras.window_s.is_some()) {
+            record.ln_fas.iter_mut().for_each(|ln| *ln -= 0.5 * window_share.ln());
+        }
+        self
+    }
+
     pub(crate) fn has(&self, component: Component) -> bool {
         self.records.iter().any(|record| record.component == component)
     }

@@ -54,7 +54,7 @@ pub(super) fn fit_path_duration(data: &Data, fit: &mut Fit) -> Result<()> {
     let intervals = fit.bootstrap.intervals(&items, |item| item.record.groups(), solve);
     let names: Vec<String> = nodes_km.iter().map(|km| format!("duration_at_{km}_km_s")).collect();
     let estimates = names.iter().zip(&intervals).map(|(name, &seconds)| {
-        let seconds = crate::stats::Interval { low: seconds.low.max(0.0), ..seconds };
+        let seconds = crate::stats::Interval { low: seconds.low.clamp(0.0, f64::MAX), ..seconds };
         (name.as_str(), seconds, seconds.width() < 4.0 + 1.2 * seconds.value)
     });
     if let Some(remark) = fit.resolved("path.duration", &estimates.collect::<Vec<_>>()) {

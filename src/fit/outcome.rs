@@ -32,7 +32,8 @@ pub(crate) struct Estimate {
 /// Like "q0 148 (120 to 181)".
 pub(crate) fn with_interval(name: &str, Interval { value, low, high }: Interval) -> String {
     let [value, low, high] = [value, low, high].map(|end| end.is_finite().then(|| rounded(end, 3)));
-    let ends = low.zip(high).map(|(low, high)| format!(" ({low} to {high})"));
+    let ends =
+        low.zip(high).filter(|(low, high)| low != high).map(|(low, high)| format!(" ({low} to {high})"));
     format!("{name} {}{}", value.unwrap_or("unknown".into()), ends.unwrap_or_default())
 }
 
@@ -69,7 +70,7 @@ pub(crate) struct Outcome {
 impl<'a> Fit<'a> {
     pub(crate) fn new(base: &Scenario, bootstrap: Bootstrap, progress: Progress<'a>) -> Self {
         let mut draft = Draft::of(base);
-        ["event", "data", "cautions", "site.component"].iter().for_each(|key| draft.remove(key));
+        ["event", "data", "scatter", "cautions", "site.component"].iter().for_each(|key| draft.remove(key));
         Self {
             base: base.clone(),
             bootstrap,

@@ -28,7 +28,7 @@ fn zero() -> Style {
 
 impl Plot {
     fn cloud(self, xs: &[f64], ys: &[f64], style: Style) -> Self {
-        let style = if xs.len() > 60 { style.size(1.8).opacity(0.45) } else { style.size(3.2) };
+        let style = if xs.len() > 60 { style.size(2.0).opacity(0.65) } else { style.size(3.2) };
         self.points(&spread(xs, MOST_POINTS), &spread(ys, MOST_POINTS), style)
     }
 
@@ -130,8 +130,15 @@ pub(super) fn coefficients(frame: &Frame) -> Figure {
         ("b2, beyond it", ["b2", ""]),
         ("c (1/km)", ["c", "_per_km"]),
     ];
-    let plot = |(label, column)| {
-        by_frequency(Axis::linear(label)).estimates(frame, "frequency_hz", column, Style::new("", BLUE))
+    let plot = |(label, column): (&str, [&str; 2])| {
+        // The few records at the band's ends give intervals that would flatten all the others.
+        let [low, high] = extent(frame.numbers(&column.concat()));
+        by_frequency(Axis::linear(label).range(1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low)).estimates(
+            frame,
+            "frequency_hz",
+            column,
+            Style::new("", BLUE),
+        )
     };
     two_across(panels.map(plot).into())
 }

@@ -1,7 +1,9 @@
 //! The command and the library, used from outside. One binary keeps linking short.
 
 mod bad_input;
+mod calibrate;
 mod finite;
+mod fit;
 mod flatfiles;
 mod output;
 mod peers;

@@ -8,7 +8,7 @@ use super::form::{Form, Parameter, Part, Role};
 use super::solve::{Problem, Solved};
 use crate::error::{Result, require};
 use crate::fit::fixed::Fixed;
-use crate::model::Component;
+use crate::model::{Component, Published};
 
 /// With fewer recordings, or a smaller ratio of far to near distance, the path is the base's.
 const FEWEST_FOR_PATH: usize = 10;
@@ -23,12 +23,7 @@ const RULED_OUT: f64 = 2.5;
 /// Hannan and Quinn's criterion, with recordings as the observations. Lower is better.
 pub(super) fn criterion(problem: &Problem, solved: &Solved) -> f64 {
     let per_parameter = 2.0 * (problem.data.recordings().count() as f64).ln().ln().max(1.0);
-    // The shape's prior leaves each of its nodes about half a parameter.
-    let form = &solved.solution.form;
-    let size = |&index: &usize| {
-        if matches!(form.unknowns[index].parameter, Parameter::SiteShape(_)) { 0.5 } else { 1.0 }
-    };
-    solved.misfit + per_parameter * form.free().iter().map(size).sum::<f64>()
+    solved.misfit + per_parameter * solved.solution.form.free().len() as f64
 }
 
 fn best_of<'a>(problem: &Problem, from: &Solution<'a>, forms: Vec<Form<'a>>) -> Option<Solved<'a>> {
@@ -128,6 +123,33 @@ pub(super) fn refine<'a>(problem: &Problem, mut best: Solved<'a>, fixed: Fixed) 
     }
 }
 
+/// A published two-corner source takes the place of Brune's only if large earthquakes clearly ask for it,
+/// since it has no stress that a user could change.
+pub(super) fn source<'a>(problem: &Problem, brune: Solved<'a>, fixed: Fixed) -> Solved<'a> {
+    const CLEARLY: f64 = 20.0;
+    const LARGE: f64 = 6.0;
+    let (from, magnitudes) = (&brune.solution, problem.data.magnitudes());
+    let is_open = from.form.published.is_none() && !fixed.holds("stress_bar") && !fixed.holds("stress_slope");
+    if !is_open || magnitudes.len() < FEWEST_EVENTS || !magnitudes.iter().any(|&magnitude| magnitude >= LARGE)
+    {
+        return brune;
+    }
+    // A better shape is no use if the event terms must undo a wrong scaling with magnitude.
+    let most_strain = event_strain(problem, from) + 0.25 * CLEARLY;
+    let solve = |&named: &_| best_of(problem, from, vec![from.form.with_source(named)]);
+    let mut rivals: Vec<Solved> = Published::NAMES.par_iter().filter_map(solve).collect();
+    rivals.retain(|rival| {
+        rival.misfit < brune.misfit - CLEARLY && event_strain(problem, &rival.solution) < most_strain
+    });
+    rivals.into_iter().min_by(|a, b| a.misfit.total_cmp(&b.misfit)).unwrap_or(brune)
+}
+
+/// The sum of the squared event terms, in standard deviations.
+fn event_strain(problem: &Problem, solution: &Solution) -> f64 {
+    let terms = solution.events.iter().flat_map(|terms| terms.iter().zip(problem.scatter.event));
+    terms.map(|(term, deviation)| (term / deviation).powi(2)).sum()
+}
+
 /// The form with one more refinement, once for each starting value.
 fn with<'a>(form: &Form<'a>, parameter: Parameter) -> Vec<Form<'a>> {
     let nodes_hz = form.shape_nodes_hz();
@@ -179,8 +201,11 @@ pub(super) fn hold_unresolved<'a>(problem: &Problem, full: &Form<'a>, covariance
                 }
                 _ if offsets[index].abs() > RULED_OUT * error => 0.0,
                 (_, Part::Spreading | Part::Quality) => {
-                    covariance[(index, index)].sqrt() / parameter.tolerance()
+                    let doubt = covariance[(index, index)].sqrt() / parameter.tolerance();
+                    if doubt > 1.0 { 1e3 * doubt } else { 0.0 }
                 }
+                // After the path: held first, the magnitudes' level alone would seem to settle the spreading.
+                (_, Part::Catalogue) => 100.0,
                 // The source goes last: it is what one earthquake can best be matched with.
                 (Parameter::Stress, _) => (error / parameter.tolerance()).min(1.0 + f64::EPSILON),
                 _ => error / parameter.tolerance(),

@@ -63,6 +63,7 @@ enum Slope {
     Site([Vec<f64>; 2]),
     Stress,
     StressSlope,
+    Magnitude,
 }
 
 /// An event's ln source spectrum, and its slopes against magnitude and ln stress.
@@ -114,7 +115,7 @@ impl<'a> Linearised<'a> {
             let corners = source.corners(magnitude, crust).ok()?.with_stress_ratio(ln_ratio.exp());
             Some(ln_source(crust, magnitude, corners, &self.data.frequencies_hz))
         };
-        let magnitude = record.magnitude + shift;
+        let magnitude = record.magnitude + shift + self.solution.form.magnitude_shift();
         let ln = at(magnitude, ln_ratio)?;
         let nudged = [at(magnitude + NUDGE, ln_ratio)?, at(magnitude, ln_ratio + NUDGE)?];
         let slopes =
@@ -152,6 +153,7 @@ impl<'a> Linearised<'a> {
                     Slope::Decay(per_km) => *cell = per_km[at] * km,
                     Slope::Site(of) => *cell = of[record.component as usize][at],
                     Slope::Stress => *cell = by_stress,
+                    Slope::Magnitude => *cell = source.slopes[0][at],
                     Slope::StressSlope => *cell = by_stress * std::f64::consts::LN_10 * from_reference,
                 }
             }
@@ -273,6 +275,7 @@ fn slope(form: &Form, index: usize, model: &Model, frequencies_hz: &[f64]) -> Sl
         }
         (Parameter::StressSlope, _) => Slope::StressSlope,
         (_, Part::Source) => Slope::Stress,
+        (_, Part::Catalogue) => Slope::Magnitude,
         (_, Part::Spreading) => Slope::Spreading(nudged.path.spreading),
         (_, Part::Quality) => Slope::Decay(change(model, &nudged, |model, hz| {
             -model.path.quality.decay_per_km(hz, model.q_velocity_km_s())

@@ -2,7 +2,9 @@
 
 use crate::fit::data::Data;
 use crate::fit::fixed::{Fixed, bounds};
-use crate::model::{Amplification, Component, Model, PowerLaw, Quality, Segment, Source, Spreading, Stress};
+use crate::model::{
+    Amplification, Component, Model, PowerLaw, Published, Quality, Segment, Source, Spreading, Stress,
+};
 use crate::stats::{Curve, finite_mean, finite_sorted, log_spaced, percentile, straight_line};
 
 /// Where a base without a stress parameter starts.
@@ -19,6 +21,8 @@ pub(super) enum Parameter {
     FlatBelow,
     Stress,
     StressSlope,
+    /// True less catalogue magnitude, for all events alike.
+    MagnitudeShift,
     Kappa(Component),
     /// Multiplies the base's amplification.
     SiteFactor,
@@ -35,6 +39,7 @@ pub(super) enum Part {
     Quality,
     Source,
     Site,
+    Catalogue,
 }
 
 impl Parameter {
@@ -49,6 +54,7 @@ impl Parameter {
             Self::Stress => "stress_bar",
             Self::StressSlope => "stress_slope",
             Self::Kappa(component) => crate::fit::revise::kappa_name(component),
+            Self::MagnitudeShift => "magnitude_shift",
             Self::SiteFactor => "site_factor",
             Self::SiteShape(_) => "site_shape",
             Self::VerticalFactor => "vertical_factor",
@@ -61,12 +67,16 @@ impl Parameter {
             Self::Exponent(_) | Self::Hinge(_) => Part::Spreading,
             Self::Q0 | Self::Eta | Self::FlatBelow => Part::Quality,
             Self::Stress | Self::StressSlope => Part::Source,
+            Self::MagnitudeShift => Part::Catalogue,
             _ => Part::Site,
         }
     }
 
     fn is_logarithmic(self) -> bool {
-        !matches!(self, Self::Exponent(_) | Self::Eta | Self::StressSlope | Self::Kappa(_))
+        !matches!(
+            self,
+            Self::Exponent(_) | Self::Eta | Self::StressSlope | Self::MagnitudeShift | Self::Kappa(_)
+        )
     }
 
     /// From the user's unit to the inversion's, which is ln for what must be positive.
@@ -86,7 +96,8 @@ impl Parameter {
             Self::Q0 => 1.2,
             Self::Stress => 2.0,
             Self::Kappa(_) => 0.04,
-            Self::SiteShape(_) => 0.25,
+            Self::SiteShape(_) => 0.5,
+            Self::MagnitudeShift => 0.3,
         }
     }
 
@@ -98,7 +109,7 @@ impl Parameter {
             Self::Q0 | Self::FlatBelow | Self::SiteFactor => 0.4,
             Self::Stress => 1.0,
             Self::Kappa(_) => 0.015,
-            Self::VerticalFactor => 0.0,
+            Self::VerticalFactor | Self::MagnitudeShift => 0.0,
         }
     }
 }
@@ -131,6 +142,8 @@ pub(super) struct Form<'a> {
     pub(super) unknowns: Vec<Unknown>,
     /// Whether the spreading has other segments than the base's.
     pub(super) is_respaced: bool,
+    /// A published source, by name, that takes the place of Brune's.
+    pub(super) published: Option<(&'static str, Published)>,
     fixed: Fixed<'a>,
     band_hz: [f64; 2],
     /// The 5th and 95th percentiles.
@@ -150,6 +163,7 @@ impl<'a> Form<'a> {
             base,
             unknowns: Vec::new(),
             is_respaced: false,
+            published: None,
             fixed,
             band_hz: data.band_hz(),
             distances_km: [0.05, 0.95].map(|share| percentile(&distances, share)),
@@ -175,6 +189,9 @@ impl<'a> Form<'a> {
         }
         if data.has(Component::Horizontal) || fixed.value("site_factor").is_some() {
             form.add(Parameter::SiteFactor, 1.0);
+        }
+        if !fixed.holds("magnitudes") {
+            form.add(Parameter::MagnitudeShift, 0.0);
         }
         for optional in [Parameter::FlatBelow, Parameter::StressSlope] {
             fixed.value(&optional.name()).into_iter().for_each(|value| form.add(optional, value));
@@ -221,6 +238,7 @@ impl<'a> Form<'a> {
         let bounds = match parameter {
             Parameter::Hinge(_) => self.distances_km,
             Parameter::FlatBelow => self.band_hz,
+            Parameter::MagnitudeShift => [-2.0, 2.0],
             _ => bounds(&name).unwrap_or([0.02, 50.0]),
         };
         let (centre, bounds) = (parameter.scaled(centre), bounds.map(|end| parameter.scaled(end)));
@@ -253,6 +271,16 @@ impl<'a> Form<'a> {
             }
         }
         form
+    }
+
+    pub(super) fn with_source(&self, published: (&'static str, Published)) -> Self {
+        let mut form = Self { published: Some(published), ..self.clone() };
+        form.unknowns.retain(|unknown| unknown.parameter.part() != Part::Source);
+        form
+    }
+
+    pub(super) fn magnitude_shift(&self) -> f64 {
+        self.value(Parameter::MagnitudeShift).unwrap_or(0.0)
     }
 
     pub(super) fn shape_nodes_hz(&self) -> Vec<f64> {
@@ -349,6 +377,7 @@ impl<'a> Form<'a> {
             let slope = self.value(Parameter::StressSlope).unwrap_or(base.slope);
             model.source = Source::Brune(Stress { bar, slope, ..base });
         }
+        model.source = self.published.map_or(model.source, |(_, published)| Source::Published(published));
         let site = &mut model.site;
         site.kappa_vertical_s = self.value(Parameter::Kappa(Component::Vertical)).or(site.kappa_vertical_s);
         site.kappa_s = self.value(Parameter::Kappa(Component::Horizontal)).unwrap_or(site.kappa_s);

@@ -1,7 +1,7 @@
 //! The joint inversion: source, path and site in one sparse problem, with event and station terms.
 //!
-//! The reference site is the network's average station, and catalogue magnitudes are taken to be
-//! moment magnitudes on average.
+//! The reference site is the network's average station. Catalogue magnitudes are taken to be moment
+//! magnitudes on average unless the data rule that out, but the intervals always allow for a bias.
 
 mod choose;
 mod equations;
@@ -47,14 +47,20 @@ pub(super) fn invert(data: &Data, fixed: Fixed, segments: Option<usize>, fit: &m
     let plain = problem.settle(first.solution, 3)?;
     advance(fit.progress, 0, fit.bootstrap.samples)?;
 
-    let refined = choose::refine(&problem, plain, fixed);
+    let refined = choose::source(&problem, choose::refine(&problem, plain, fixed), fixed);
     let full = choose_spreading(&problem, refined, &counts, fit)?;
     let full = problem.settle(full.solution, 3)?;
     let covariance = full.factored.covariance();
     let form = choose::hold_unresolved(&problem, &full.solution.form, &covariance);
     let adopted = problem.descend(Solution { form, ..full.solution.clone() }, 0.01)?;
     let uncertainty = Uncertainty::of(&problem, &full, &covariance, fit.bootstrap, fit.progress)?;
-    results::write(&problem, &adopted, &uncertainty, fit);
+    // The magnitude terms of a few events do not average out, and a scenario cannot hold them.
+    let form = match data.events.len() < choose::FEWEST_EVENTS {
+        true => problem.at_catalogue_magnitudes(adopted.solution.clone())?.solution.form,
+        false => adopted.solution.form.clone(),
+    };
+    results::write(&problem, &form, &uncertainty, fit);
+    results::term_tables(&problem, &adopted, fit);
     Ok(())
 }
 

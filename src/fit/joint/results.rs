@@ -14,14 +14,10 @@ use crate::scenario::fitted;
 use crate::stats::{Interval, finite_mean};
 use crate::table::{Cell, rounded};
 
-pub(super) fn write(problem: &Problem, adopted: &Solved, uncertainty: &Uncertainty, fit: &mut Fit) {
-    let form = &adopted.solution.form;
+pub(super) fn write(problem: &Problem, form: &Form, uncertainty: &Uncertainty, fit: &mut Fit) {
     let mut unknowns = form.unknowns.clone();
     unknowns.sort_by_key(|unknown| unknown.parameter.part() as usize);
-    unknowns.retain(|unknown| {
-        unknown.role != Role::Held
-            || !matches!(unknown.parameter, Parameter::SiteShape(_) | Parameter::VerticalFactor)
-    });
+    unknowns.retain(|unknown| unknown.role != Role::Held || !is_minor(unknown.parameter));
     let remarks: Vec<_> =
         unknowns.iter().map(|of| (of.parameter, estimate(form, of, uncertainty, fit))).collect();
     revise_scenario(form, &remarks, fit);
@@ -34,7 +30,11 @@ pub(super) fn write(problem: &Problem, adopted: &Solved, uncertainty: &Uncertain
     });
     add_cautions(problem, form, &unknowns, uncertainty, fit);
     trade_offs(form, uncertainty, fit);
-    term_tables(problem, adopted, fit);
+}
+
+/// A correction that is worth a word only where it is made.
+fn is_minor(parameter: Parameter) -> bool {
+    matches!(parameter, Parameter::SiteShape(_) | Parameter::VerticalFactor | Parameter::MagnitudeShift)
 }
 
 fn label(form: &Form, parameter: Parameter) -> String {
@@ -92,6 +92,12 @@ fn revise_scenario(form: &Form, remarks: &[(Parameter, String)], fit: &mut Fit) 
     if let (Some(remark), Source::Brune(stress)) = (of_part(Part::Source), model.source) {
         fit.set_brune(stress, &remark);
     }
+    if let Some((name, _)) = form.published {
+        fit.set_source(name, Vec::new(), "fits the records clearly better than any Brune source");
+        fit.notes.push(format!(
+            "The published two-corner source {name} fits clearly better than Brune's, and is adopted."
+        ));
+    }
     for kappa in Component::NAMES.map(|(_, component)| Parameter::Kappa(component)) {
         if let Some(value) = form.value(kappa).filter(|_| form.changes(|other| other == kappa)) {
             fit.set(&format!("site.{}", kappa.name()), fitted(value), &remark(&|other| other == kappa));
@@ -133,8 +139,7 @@ fn add_cautions(
     }
     let is_loose = |unknown: &Unknown| {
         let scaled = interval(unknown, uncertainty).map(|end| unknown.parameter.scaled(end));
-        let is_minor = matches!(unknown.parameter, Parameter::SiteShape(_) | Parameter::VerticalFactor);
-        !is_minor && scaled.width() > 3.3 * unknown.parameter.tolerance()
+        !is_minor(unknown.parameter) && scaled.width() > 3.3 * unknown.parameter.tolerance()
     };
     if let Some(loose) = names(&is_loose) {
         fit.cautions.push(format!(
@@ -191,7 +196,7 @@ fn trade_offs(form: &Form, uncertainty: &Uncertainty, fit: &mut Fit) {
     }
 }
 
-fn term_tables(problem: &Problem, Solved { solution, factored, .. }: &Solved, fit: &mut Fit) {
+pub(super) fn term_tables(problem: &Problem, Solved { solution, factored, .. }: &Solved, fit: &mut Fit) {
     let (data, scatter, model) = (problem.data, problem.scatter, solution.form.model());
     let (mut of_event, mut of_station) = (vec![0; data.events.len()], vec![0; data.stations.len()]);
     for recording in data.recordings() {
@@ -204,6 +209,7 @@ fn term_tables(problem: &Problem, Solved { solution, factored, .. }: &Solved, fi
     let events = data.magnitudes().into_iter().enumerate().filter(|(event, _)| of_event[*event] > 0);
     let rows = events.map(|(event, catalogue)| {
         let ([shift, ln_ratio], variances) = (solution.events[event], factored.first_inverses[event]);
+        let shift = shift + solution.form.magnitude_shift();
         // With the corner out of the band the term is the prior's, not a measurement.
         let is_measured = variances[(1, 1)] < 0.5 * scatter.event[1].powi(2);
         let stress_bar = match model.source {
@@ -228,10 +234,10 @@ fn term_tables(problem: &Problem, Solved { solution, factored, .. }: &Solved, fi
         scatter.station[0].hypot(0.5 * scatter.station[3]) / LN_10,
         scatter.recording[0] / LN_10
     ));
-    let shift = finite_mean(solution.events.iter().map(|terms| terms[0]));
+    let shift = solution.form.magnitude_shift() + finite_mean(solution.events.iter().map(|terms| terms[0]));
     if shift.abs() > 0.15 {
         fit.cautions.push(format!(
-            "The records suggest magnitudes {:.1} {} than those given. Check that those are final moment magnitudes.",
+            "The records suggest magnitudes {:.1} {} than those given. The scenario takes moment magnitudes; check the catalogue.",
             shift.abs(),
             if shift > 0.0 { "higher" } else { "lower" }
         ));

@@ -42,6 +42,14 @@ impl<'a> Problem<'a> {
         Self { data, scatter, weights: vec![1.0; data.events.len()] }
     }
 
+    /// The regional parameters that match the records at their catalogue magnitudes.
+    pub(super) fn at_catalogue_magnitudes<'s>(&self, mut start: Solution<'s>) -> Result<Solved<'s>> {
+        let mut exact = self.clone();
+        exact.scatter.event[0] = EXACT;
+        start.events.iter_mut().for_each(|terms| terms[0] = 0.0);
+        exact.descend(start, 0.01)
+    }
+
     fn evaluate<'s>(&self, solution: Solution<'s>) -> Option<Solved<'s>> {
         let (equations, misfit) =
             Linearised::new(self.data, &solution).equations(&self.scatter, &self.weights)?;

@@ -43,7 +43,7 @@ impl Uncertainty {
         };
         let intervals = free.iter().enumerate().map(|(index, unknown)| {
             let groups = match unknown.parameter.part() {
-                Part::Source => data.events.len(),
+                Part::Source | Part::Catalogue => data.events.len(),
                 Part::Site => data.stations.len(),
                 _ => data.recordings().count(),
             };

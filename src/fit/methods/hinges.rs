@@ -10,9 +10,9 @@ use crate::fit::Fit;
 use crate::fit::data::{Data, Record, range};
 use crate::fit::residuals::record_columns;
 use crate::model::{Component, Spreading};
-use crate::stats::{Interval, bounded_regression, random_stream, within_groups};
+use crate::stats::{Interval, bounded_regression, log_spaced, random_stream, within_groups};
 
-/// A bootstrap sample tries this many of the hinges, besides the best.
+/// A bootstrap sample tries this many of the hinges: all the best, and ever fewer of the worse.
 const TRIALS_PER_SAMPLE: usize = 60;
 
 /// The options of the method.
@@ -71,11 +71,16 @@ impl Method for Hinges {
         let mut within = |[low, high]: [f64; 2]| random.random_range(low..=high);
         let draws = (0..self.trials).map(|_| (within(self.hinge), within(self.middle).max(0.1)));
         let mut trials: Vec<[f64; 2]> = draws.map(|(first, middle)| [first, first + middle]).collect();
-        let best = self.search(&records, at, &trials);
-        trials.truncate(TRIALS_PER_SAMPLE);
-        trials.push([best[0], best[1]]);
-        let found =
-            fit.bootstrap.intervals(&records, Record::groups, |records| self.search(records, at, &trials));
+        trials.retain(|hinges_km| count(&|km| km > hinges_km[1]) >= 4);
+        require!(!trials.is_empty(), "no trial leaves 4 records beyond the second hinge; shorten --middle");
+        let ranked = self.ranked(&records, at, &trials);
+        let (best, ranks) = (&ranked[0], log_spaced(1.0, ranked.len() as f64, TRIALS_PER_SAMPLE));
+        let mut trials: Vec<[f64; 2]> =
+            ranks.iter().map(|&rank| [0, 1].map(|hinge| ranked[rank as usize - 1][hinge])).collect();
+        trials.dedup();
+        let found = fit
+            .bootstrap
+            .intervals(&records, Record::groups, |records| self.ranked(records, at, &trials).swap_remove(0));
         let ranges = [
             self.hinge,
             [f64::NEG_INFINITY, self.hinge[1] + self.middle[1]],
@@ -84,10 +89,12 @@ impl Method for Hinges {
             self.exponent_3,
             self.loss,
         ];
-        let found: Vec<Interval> =
+        let mut found: Vec<Interval> =
             found.iter().zip(ranges).map(|(of, [low, high])| of.map(|end| end.clamp(low, high))).collect();
         let flags = ["--exponent-1", "--exponent-2", "--exponent-3", "--loss"];
         for (index, flag) in (2..).zip(flags).filter(|&(index, _)| ranges[index].contains(&best[index])) {
+            // Resamples that stop at the same bound say nothing of the uncertainty.
+            [found[index].low, found[index].high] = ranges[index];
             fit.cautions.push(format!(
                 "The search ended at {}, an end of {flag}: that is a bound, not a value.",
                 best[index]
@@ -113,8 +120,8 @@ impl Method for Hinges {
 }
 
 impl Hinges {
-    /// The best two hinges, their three exponents and the loss.
-    fn search(&self, records: &[&Record], at: usize, trials: &[[f64; 2]]) -> Vec<f64> {
+    /// For each trial, the best first: its two hinges, their three exponents and the loss.
+    fn ranked(&self, records: &[&Record], at: usize, trials: &[[f64; 2]]) -> Vec<Vec<f64>> {
         let bounds = [self.exponent_1, self.exponent_2, self.exponent_3, self.loss];
         let solve = |hinges_km: &[f64; 2]| {
             let spreading = Spreading::hinged(hinges_km, &[0.0; 3]);
@@ -127,9 +134,11 @@ impl Hinges {
                 bounded_regression(&within_groups(&records.iter().map(row).collect::<Vec<_>>()), &bounds),
             )
         };
-        let best = trials.iter().map(solve).min_by(|a, b| a.1.1.total_cmp(&b.1.1));
-        best.map_or(vec![f64::NAN; 6], |(hinges_km, (coefficients, _))| {
-            [&hinges_km[..], &coefficients].concat()
-        })
+        let mut solved: Vec<_> = trials.iter().map(solve).collect();
+        solved.sort_by(|a, b| a.1.1.total_cmp(&b.1.1));
+        solved
+            .into_iter()
+            .map(|(hinges_km, (coefficients, _))| [&hinges_km[..], &coefficients].concat())
+            .collect()
     }
 }

@@ -80,7 +80,8 @@ impl Method for Ranking {
         let rows = ranked.iter().map(|((name, source), rms)| {
             let mean = finite_mean(spectra.iter().map(|spectrum| spectrum.mean(residuals(spectrum, source))))
                 / LN_10;
-            [vec![(*name).into()], cells(rms.map(|end| end.max(0.0))).into(), vec![mean.into()]].concat()
+            [vec![(*name).into()], cells(rms.map(|end| end.clamp(0.0, f64::MAX))).into(), vec![mean.into()]]
+                .concat()
         });
         fit.table(
             "ranking",
@@ -95,7 +96,7 @@ impl Method for Ranking {
             let remarks: Vec<_> = ranked
                 .iter()
                 .map(|((name, _), rms)| {
-                    fit.estimate(&format!("{name}_rms_log10"), rms.map(|end| end.max(0.0)))
+                    fit.estimate(&format!("{name}_rms_log10"), rms.map(|end| end.clamp(0.0, f64::MAX)))
                 })
                 .collect();
             match ranked.first().map(|((name, _), _)| *name) {

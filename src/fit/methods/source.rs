@@ -198,7 +198,10 @@ impl Method for Source {
         });
         self.warn(events.len() - measured.len(), fit);
         if let [only] = measured[..] {
-            fit.estimate_as("mw", found[only][0], if knows_moment { "fixed" } else { "fitted" });
+            match knows_moment {
+                true => fit.estimate_as("mw", Interval::point(found[only][0].value), "fixed"),
+                false => fit.estimate("mw", found[only][0]),
+            };
             fit.estimate("corner_hz", found[only][1].map(f64::exp));
         }
         let ln_stresses = measured.iter().map(|&index| found[index][2]);

@@ -68,7 +68,7 @@ impl Settings {
     /// The usual coefficient of Konno-Ohmachi smoothing.
     pub(crate) const BANDWIDTH: f64 = 40.0;
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let bandwidth =
             if let Smoothing::KonnoOhmachi(bandwidth) = self.smoothing { bandwidth } else { Self::BANDWIDTH };
         let ranges = [
