@@ -44,7 +44,9 @@ fn waveforms_of_each_region_give_back_its_spectrum_from_another_base() {
     let pairs = [("east-iran", "ahar"), ("ahar", "east-iran"), ("nw-iran", "qom"), ("qom", "nw-iran")];
     let misfits = pairs.map(|(truth, base)| {
         let sandbox = Sandbox::new();
-        sandbox.run(&format!("network {truth} -o records"));
+        // Two hinges 30 km apart take more records to place than the default network has.
+        let size = if truth == "east-iran" { "--events 40 --stations 30" } else { "" };
+        sandbox.run(&format!("network {truth} {size} -o records"));
         sandbox.run(&format!("calibrate records --base {base} --bootstrap 0 -o fit"));
         let misfit = worst_misfit(&sandbox, "fit/scenario.toml", &Scenario::load(truth).unwrap());
         println!("{truth} from {base}: within {misfit:.3} in log10");

@@ -62,7 +62,7 @@ enum Slope {
     /// For each component, at each frequency.
     Site([Vec<f64>; 2]),
     Stress,
-    StressSlope,
+    StressTrend,
     Magnitude,
 }
 
@@ -154,7 +154,7 @@ impl<'a> Linearised<'a> {
                     Slope::Site(of) => *cell = of[record.component as usize][at],
                     Slope::Stress => *cell = by_stress,
                     Slope::Magnitude => *cell = source.slopes[0][at],
-                    Slope::StressSlope => *cell = by_stress * std::f64::consts::LN_10 * from_reference,
+                    Slope::StressTrend => *cell = by_stress * std::f64::consts::LN_10 * from_reference,
                 }
             }
             let terms = station.iter().zip(&self.solution.stations[record.station]);
@@ -273,7 +273,7 @@ fn slope(form: &Form, index: usize, model: &Model, frequencies_hz: &[f64]) -> Sl
         (Parameter::VerticalFactor, _) => {
             Slope::Site([0.0, 1.0].map(|slope| vec![slope; frequencies_hz.len()]))
         }
-        (Parameter::StressSlope, _) => Slope::StressSlope,
+        (Parameter::StressSlope, _) => Slope::StressTrend,
         (_, Part::Source) => Slope::Stress,
         (_, Part::Catalogue) => Slope::Magnitude,
         (_, Part::Spreading) => Slope::Spreading(nudged.path.spreading),
