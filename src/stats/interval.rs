@@ -14,7 +14,9 @@ const FEWEST_GROUPS: usize = 4;
 fn student_95(freedom: usize) -> f64 {
     let (z, n) = (NORMAL_95, freedom as f64);
     [f64::NAN, 6.3138, 2.92, 2.3534, 2.1318, 2.015].get(freedom).copied().unwrap_or_else(|| {
-        z + (z.powi(3) + z) / (4.0 * n) + (5.0 * z.powi(5) + 16.0 * z.powi(3) + 3.0 * z) / (96.0 * n * n)
+        z + (z.powi(3) + z) / (4.0 * n)
+            + (5.0 * z.powi(5) + 16.0 * z.powi(3) + 3.0 * z) / (96.0 * n * n)
+            + (3.0 * z.powi(7) + 19.0 * z.powi(5) + 17.0 * z.powi(3) - 15.0 * z) / (384.0 * n.powi(3))
     })
 }
 

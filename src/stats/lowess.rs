@@ -23,8 +23,11 @@ pub(crate) fn lowess(xs: &[f64], ys: &[f64], span: f64) -> Vec<f64> {
                 first += 1;
             }
             let near = first..first + neighbours;
-            let fitted = local_line(xs[place], &xs[near.clone()], &ys[near.clone()], &robustness[near]);
-            (xs[place], if fitted.is_finite() { fitted } else { ys[place] })
+            let fitted =
+                local_line(xs[place], &xs[near.clone()], &ys[near.clone()], &robustness[near.clone()]);
+            // A wild point can cost all its neighbours their weights.
+            let median = || percentile(&finite_sorted(ys[near].iter().copied()), 0.5);
+            (xs[place], if fitted.is_finite() { fitted } else { median() })
         }));
         smoothed = xs.iter().map(|&x| curve.at(x)).collect();
         let misfits: Vec<f64> = ys.iter().zip(&smoothed).map(|(y, fitted)| (y - fitted).abs()).collect();
