@@ -25,6 +25,7 @@
 //! [`Scenario::warnings`] with your results, as the command does.
 
 mod cli;
+mod design;
 mod error;
 mod fit;
 mod flatfile;

@@ -3,6 +3,7 @@
 //! `cargo bench -- NAME…` runs only the named groups.
 
 mod calibrate;
+mod design;
 mod exsim;
 mod finite;
 mod records;
@@ -16,6 +17,7 @@ fn main() {
         ("records", records::all),
         ("calibrate", calibrate::scaling),
         ("finite", finite::faults),
+        ("design", design::all),
     ];
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

@@ -9,6 +9,7 @@ use crate::error::{Result, bad_input};
 use crate::geo::Position;
 use crate::measure::Oscillators;
 use crate::model::{Component, Distance, ProfileMethod};
+use crate::record::{OutputFormat, OutputUnit};
 use crate::scenario::{PeakFactor, Scenario};
 use crate::simulate::Place;
 use crate::stats::log_spaced;
@@ -193,6 +194,27 @@ impl FromStr for Numbers {
             }
         }
         Ok(Self(values))
+    }
+}
+
+/// How records are written.
+#[derive(clap::Args)]
+pub(super) struct FormatArgs {
+    /// Formats of the records, separated by commas
+    #[arg(long, value_delimiter = ',', default_value = "at2", ignore_case = true)]
+    format: Vec<OutputFormat>,
+    /// The unit of the acceleration that is written [default: g, but m/s2 in sac and mseed]
+    #[arg(long, value_name = "UNIT", ignore_case = true)]
+    pub(super) output_units: Option<OutputUnit>,
+}
+
+impl FormatArgs {
+    /// Each format once.
+    pub(super) fn formats(&self) -> Vec<OutputFormat> {
+        let mut formats = self.format.clone();
+        formats.sort_by_key(|format| format.extension());
+        formats.dedup();
+        formats
     }
 }
 

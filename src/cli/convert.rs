@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::Session;
-use super::args::OutputArgs;
+use super::args::{FormatArgs, OutputArgs};
 use super::console::{warn, with_progress};
 use super::folder::safe_name;
 use super::records::{ReadArgs, folder_name};
@@ -19,9 +19,8 @@ pub(super) struct Args {
     /// Files or folders of records, with any responses that they need
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Formats to write, separated by commas
-    #[arg(long, value_delimiter = ',', default_value = "at2", ignore_case = true)]
-    format: Vec<OutputFormat>,
+    #[command(flatten)]
+    formats: FormatArgs,
     #[command(flatten)]
     read: ReadArgs,
     #[command(flatten)]
@@ -29,16 +28,18 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub(super) fn run(mut self, session: &mut Session) -> Result<()> {
-        self.format.sort_by_key(|format| format.extension());
-        self.format.dedup();
+    pub(super) fn run(self, session: &mut Session) -> Result<()> {
+        let (formats, unit) = (self.formats.formats(), self.formats.output_units);
         let folder = session.folder(&self.output, &folder_name(&self.paths, "converted"))?;
         let mut collection = self.read.scan(&self.paths)?;
         let names = file_names(&collection);
         let write = |Motion { path, index, trace, .. }: Motion| {
             let row = |format: &OutputFormat| {
                 let name = format!("{}.{}", names[&(path.to_owned(), index)], format.extension());
-                folder.write(&name, format.encode(&trace).map_err(|error| error.at(path.display()))?)?;
+                folder.write(
+                    &name,
+                    format.encode_in(&trace, unit).map_err(|error| error.at(path.display()))?,
+                )?;
                 let texts = [name.as_str(), &trace.station, &trace.component].map(Cell::from);
                 Ok(texts
                     .into_iter()
@@ -49,7 +50,7 @@ impl Args {
                     ])
                     .collect())
             };
-            self.format.iter().map(row).collect::<Result<Vec<Vec<Cell>>>>()
+            formats.iter().map(row).collect::<Result<Vec<Vec<Cell>>>>()
         };
         let rows =
             with_progress("files", |progress| collection.map_motions(self.read.corners(), progress, write))?;

@@ -93,6 +93,11 @@ impl Folder {
         Ok(Self { target, hidden })
     }
 
+    /// Where the results will be.
+    pub(super) fn target(&self) -> &Path {
+        &self.target
+    }
+
     /// The error for a file of this folder that could not be written.
     pub(super) fn failure(&self, name: &str, error: io::Error) -> Error {
         Error::unwritable(&self.target.join(name), error)

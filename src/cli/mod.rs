@@ -5,6 +5,7 @@ mod calibrate;
 mod calibrate_flatfile;
 mod console;
 mod convert;
+mod design;
 mod fit;
 mod fitting;
 mod flatfile;
@@ -58,6 +59,7 @@ enum Command {
     Calibrate(calibrate::Args),
     Network(network::Args),
     Residuals(residuals::Args),
+    Design(design::Args),
     Repeat(run_file::Args),
 }
 
@@ -75,6 +77,7 @@ impl Command {
             Self::Calibrate(args) => args.run(session),
             Self::Network(args) => args.run(session),
             Self::Residuals(args) => args.run(session),
+            Self::Design(args) => args.run(session),
             Self::Repeat(args) => args.run(session),
         }
     }

@@ -1,6 +1,7 @@
 //! What every command needs while it runs: its scenarios, its output folder and the console.
 
 use std::collections::VecDeque;
+use std::path::Path;
 
 use super::args::{OutputArgs, Overrides};
 use super::console::{self, say};
@@ -46,6 +47,15 @@ impl Session {
         };
         self.loaded.push(scenario.clone());
         Ok(scenario)
+    }
+
+    /// Makes run.toml hold this option as an absolute path, for an option that is not always one.
+    pub(super) fn record_path(&mut self, option: &str, path: &Path) {
+        if let (Some(toml::Value::Table(options)), Ok(path)) =
+            (self.invocation.get_mut("options"), std::path::absolute(path))
+        {
+            options.insert(option.into(), path.to_string_lossy().as_ref().into());
+        }
     }
 
     /// Opens the output folder. Call it after the input is checked and before the work starts.

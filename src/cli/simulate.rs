@@ -3,13 +3,12 @@
 use std::path::PathBuf;
 
 use super::Session;
-use super::args::{CaseArgs, OutputArgs, Overrides, SpectrumArgs};
+use super::args::{CaseArgs, FormatArgs, OutputArgs, Overrides, SpectrumArgs};
 use super::console::{say, with_progress};
 use super::session::announce;
 use super::simulate_files::{Findings, Job, Tables};
 use crate::error::{Result, require};
 use crate::geo::Position;
-use crate::record::OutputFormat;
 use crate::report::{FaultScene, SimulationRun, simulation_report};
 use crate::scenario::Scenario;
 use crate::simulate::{MOST_REALISATIONS, Place, Receiver, Simulator, Study};
@@ -49,9 +48,8 @@ pub(super) struct Args {
     /// How many realisations to write as records: none, all, or the first K
     #[arg(long, value_name = "none|all|K", default_value = "10", value_parser = saved_count)]
     save: usize,
-    /// Formats of the records, separated by commas
-    #[arg(long, value_delimiter = ',', default_value = "at2", ignore_case = true)]
-    format: Vec<OutputFormat>,
+    #[command(flatten)]
+    formats: FormatArgs,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -67,11 +65,9 @@ fn saved_count(text: &str) -> std::result::Result<usize, &'static str> {
 }
 
 impl Args {
-    pub(super) fn run(mut self, session: &mut Session) -> Result<()> {
+    pub(super) fn run(self, session: &mut Session) -> Result<()> {
         let scenario = session.scenario(&self.scenario, &self.overrides)?;
         let receivers = self.receivers(&scenario)?;
-        self.format.sort_by_key(|format| format.extension());
-        self.format.dedup_by_key(|format| format.extension());
         let study = Study {
             scenario: &scenario,
             magnitude: self.case.magnitude,
@@ -102,7 +98,8 @@ impl Args {
             folder: &folder,
             title: &title,
             saved: self.save,
-            formats: &self.format,
+            formats: &self.formats.formats(),
+            unit: self.formats.output_units,
         };
         let mut tables = Tables::new(job, simulator.drawn_columns())?;
         with_progress("realisations", |progress| {

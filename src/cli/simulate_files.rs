@@ -6,7 +6,7 @@ use std::io::{BufWriter, Write};
 use super::folder::{Folder, safe_name};
 use crate::error::Result;
 use crate::model::Component;
-use crate::record::{Orientation, OutputFormat, Trace};
+use crate::record::{Orientation, OutputFormat, OutputUnit, Trace};
 use crate::simulate::{COMPONENTS, Collector, Motion, Outcome, Receiver, Study};
 use crate::table::{Cell, Table};
 
@@ -24,6 +24,7 @@ pub(super) struct Job<'a> {
     pub(super) title: &'a str,
     pub(super) saved: usize,
     pub(super) formats: &'a [OutputFormat],
+    pub(super) unit: Option<OutputUnit>,
 }
 
 impl Job<'_> {
@@ -68,7 +69,10 @@ impl Job<'_> {
             trace.description += &format!("; site {site}");
         }
         let write = |format: &OutputFormat| {
-            self.folder.write(&format!("records/{name}.{}", format.extension()), format.encode(&trace)?)
+            self.folder.write(
+                &format!("records/{name}.{}", format.extension()),
+                format.encode_in(&trace, self.unit)?,
+            )
         };
         self.formats.iter().try_for_each(write)
     }

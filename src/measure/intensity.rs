@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use super::{check_series, peak_of};
 use crate::error::Result;
+use crate::signal::integrate;
 use crate::units::G_CM_S2;
 
 /// The intensity measures of one component.
@@ -74,6 +75,13 @@ impl Measures {
     }
 }
 
+/// The share of the Arias intensity that has arrived by each sample.
+pub(crate) fn husid(acceleration: &[f64]) -> Vec<f64> {
+    let energy = integrate(&acceleration.iter().map(|sample| sample * sample).collect::<Vec<_>>(), 1.0);
+    let total = energy.last().map_or(1.0, |total| total.max(f64::MIN_POSITIVE));
+    energy.iter().map(|energy| energy / total).collect()
+}
+
 /// The fractional index at which a rising series first reaches `level`.
 fn position_of(rising: &[f64], level: f64) -> f64 {
     match rising.partition_point(|&value| value < level) {
@@ -85,7 +93,6 @@ fn position_of(rising: &[f64], level: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::signal::integrate;
 
     #[test]
     fn a_steady_sine_has_its_textbook_measures() {

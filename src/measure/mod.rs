@@ -12,6 +12,7 @@ mod rate;
 mod rotation;
 
 pub use intensity::Measures;
+pub(crate) use intensity::husid;
 pub(crate) use kind::Peak;
 pub use oscillators::Oscillators;
 pub use rotation::Rotated;

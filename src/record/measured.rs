@@ -63,7 +63,7 @@ impl Collection {
 }
 
 /// Whether the integrals run away, as those of a record without baseline correction do.
-fn drifts(trace: &Trace) -> bool {
+pub(crate) fn drifts(trace: &Trace) -> bool {
     let displacement = integrate(&integrate(&trace.samples, trace.dt_s), trace.dt_s);
     let (last, ending) = (displacement.len() - 1, &displacement[displacement.len() * 9 / 10..]);
     ending.iter().all(|value| value * displacement[last] > 0.0)
@@ -105,7 +105,7 @@ impl Measured {
 }
 
 /// Two horizontals at right angles, on one time axis.
-pub(super) struct Pair {
+pub(crate) struct Pair {
     samples: [Vec<f64>; 2],
     dt_s: f64,
 }

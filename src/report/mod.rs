@@ -2,6 +2,7 @@
 
 mod axis;
 mod compare;
+mod design;
 mod draw;
 mod fault;
 mod fit;
@@ -19,6 +20,7 @@ mod thumbnail;
 
 pub(crate) use axis::Axis;
 pub(crate) use compare::{Comparison, comparison_report};
+pub(crate) use design::design_report;
 pub(crate) use fault::FaultScene;
 pub(crate) use fit::fit_report;
 pub(crate) use measurement::{MOST_DRAWN, measurement_report, response_report};

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod calibrate;
+mod design;
 mod finite;
 mod fit;
 mod flatfiles;

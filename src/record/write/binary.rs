@@ -1,6 +1,6 @@
 //! SAC and miniSEED files.
 
-use super::{Trace, Unit};
+use super::{OutputUnit, Trace};
 use crate::error::{Result, require};
 use crate::geo::Position;
 use crate::record::Orientation;
@@ -9,7 +9,7 @@ use crate::record::time::calendar;
 use crate::record::trace::seed_code;
 
 /// Little-endian SAC, version 6. `IDEP` can only state nanometres, so `KUSER0` names the unit.
-pub(super) fn sac(trace: &Trace, unit: Unit) -> Result<Vec<u8>> {
+pub(super) fn sac(trace: &Trace, unit: OutputUnit) -> Result<Vec<u8>> {
     let samples: Vec<f32> = trace.samples.iter().map(|&value| unit.of(value) as f32).collect();
     let mut header = SacHeader::undefined();
     let mut begin_s = 0.0;
@@ -32,7 +32,7 @@ pub(super) fn sac(trace: &Trace, unit: Unit) -> Result<Vec<u8>> {
     let integers = [(NVHDR, 6), (NPTS, samples.len() as i32), (IFTYPE, ITIME), (IDEP, IUNKN), (LEVEN, 1)];
     integers.into_iter().for_each(|(word, value)| header.integer(word, value));
     header.describe(trace);
-    header.text(KUSER0, unit.name, 8);
+    header.text(KUSER0, unit.name(), 8);
     let mut bytes = header.0;
     bytes.extend(samples.into_iter().flat_map(f32::to_le_bytes));
     Ok(bytes)
@@ -104,7 +104,7 @@ const RECORD_BYTES: usize = 4096;
 const DATA_OFFSET: usize = 128;
 
 /// Big-endian miniSEED 2 with 32-bit floats. The format has no unit, so an opaque blockette names it.
-pub(super) fn miniseed(trace: &Trace, unit: Unit) -> Result<Vec<u8>> {
+pub(super) fn miniseed(trace: &Trace, unit: OutputUnit) -> Result<Vec<u8>> {
     let per_record = (RECORD_BYTES - DATA_OFFSET) / 4;
     let rate = rate_fraction(trace.dt_s)?;
     let channel = seed_channel(trace);
@@ -127,7 +127,7 @@ pub(super) fn miniseed(trace: &Trace, unit: Unit) -> Result<Vec<u8>> {
         bytes.extend([4, 1, RECORD_BYTES.ilog2() as u8, 0]);
         bytes.extend(words(&[1001, 64, (microseconds % 100) as i16, 0, 100, 76]));
         bytes.extend(((1.0 / trace.dt_s) as f32).to_be_bytes().into_iter().chain([0; 4]));
-        let note = format!("units={}~", unit.name);
+        let note = format!("units={}~", unit.name());
         let length = 15 + note.len() as i16;
         bytes.extend(words(&[2000, 0, length, length, 0, 0]));
         bytes.extend([1, 0, 1].into_iter().chain(note.bytes()));

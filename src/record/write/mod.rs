@@ -11,32 +11,51 @@ use crate::units::G_CM_S2;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum OutputFormat {
-    /// PEER AT2, in g
+    /// PEER AT2
     At2,
-    /// Time, acceleration in g, velocity and displacement
+    /// Time, acceleration, velocity and displacement
     Csv,
-    /// One value a line, in g, for an OpenSees Path series
+    /// One value a line, for an OpenSees Path series
     Opensees,
-    /// Binary SAC, in m/s²
+    /// Time and value on each line, for ETABS and SAP2000
+    #[value(alias = "sap2000")]
+    Etabs,
+    /// Binary SAC
     Sac,
-    /// miniSEED 2, in m/s²
+    /// miniSEED 2
     Mseed,
 }
 
 /// The unit of acceleration in a written file.
-#[derive(Debug, Clone, Copy)]
-struct Unit {
-    name: &'static str,
-    cm_s2: f64,
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum OutputUnit {
+    G,
+    #[value(name = "m/s2", alias = "m/s^2")]
+    Metres,
+    #[value(name = "cm/s2", aliases = ["cm/s^2", "gal"])]
+    Centimetres,
 }
 
-impl Unit {
-    const G: Self = Self { name: "g", cm_s2: G_CM_S2 };
-    const SI: Self = Self { name: "m/s2", cm_s2: 100.0 };
+impl OutputUnit {
+    pub(crate) fn name(self) -> &'static str {
+        ["g", "m/s2", "cm/s2"][self as usize]
+    }
+
+    fn cm_s2(self) -> f64 {
+        [G_CM_S2, 100.0, 1.0][self as usize]
+    }
 
     fn of(self, acceleration_cm_s2: f64) -> f64 {
-        acceleration_cm_s2 / self.cm_s2
+        acceleration_cm_s2 / self.cm_s2()
     }
+}
+
+/// Samples in cm/s², as a reader finds them in a text file of this unit.
+pub(crate) fn as_written(acceleration_cm_s2: &[f64], unit: OutputUnit) -> Result<Vec<f64>> {
+    let bytes = OutputFormat::Opensees
+        .encode_in(&Trace::acceleration(acceleration_cm_s2.to_vec(), 1.0), Some(unit))?;
+    let read = |line: &str| line.parse().map_or(f64::NAN, |value: f64| value * unit.cm_s2());
+    Ok(String::from_utf8_lossy(&bytes).lines().map(read).collect())
 }
 
 impl OutputFormat {
@@ -46,23 +65,31 @@ impl OutputFormat {
             Self::At2 => "AT2",
             Self::Csv => "csv",
             Self::Opensees => "txt",
+            Self::Etabs => "etabs.txt",
             Self::Sac => "sac",
             Self::Mseed => "mseed",
         }
     }
 
     /// The bytes of a file that holds the trace, which must be an acceleration.
+    /// Text formats are in g, and binary ones in m/s².
     pub fn encode(self, trace: &Trace) -> Result<Vec<u8>> {
+        self.encode_in(trace, None)
+    }
+
+    pub(crate) fn encode_in(self, trace: &Trace, unit: Option<OutputUnit>) -> Result<Vec<u8>> {
         require!(trace.quantity == Quantity::Acceleration, "only acceleration can be written");
         require!(trace.dt_s > 0.0 && trace.dt_s.is_finite(), "dt {} s must be above zero", trace.dt_s);
         let fits = |value: &f64| value.abs() < f64::from(f32::MAX);
         require!(trace.samples.iter().all(fits), "the record holds a value that is not a finite number");
+        let (in_text, in_binary) = (unit.unwrap_or(OutputUnit::G), unit.unwrap_or(OutputUnit::Metres));
         match self {
-            Self::At2 => Ok(text::at2(trace, Unit::G)),
-            Self::Csv => Ok(text::csv(trace, Unit::G)),
-            Self::Opensees => Ok(text::opensees(trace, Unit::G)),
-            Self::Sac => binary::sac(trace, Unit::SI),
-            Self::Mseed => binary::miniseed(trace, Unit::SI),
+            Self::At2 => Ok(text::at2(trace, in_text)),
+            Self::Csv => Ok(text::csv(trace, in_text)),
+            Self::Opensees => Ok(text::opensees(trace, in_text)),
+            Self::Etabs => Ok(text::etabs(trace, in_text)),
+            Self::Sac => binary::sac(trace, in_binary),
+            Self::Mseed => binary::miniseed(trace, in_binary),
         }
     }
 }

@@ -1,12 +1,12 @@
-//! AT2, CSV and OpenSees files.
+//! AT2, CSV, OpenSees and ETABS files.
 
 use std::sync::LazyLock;
 
-use super::{Trace, Unit};
+use super::{OutputUnit, Trace};
 use crate::record::Orientation;
 use crate::signal::integrate;
 
-pub(super) fn at2(trace: &Trace, unit: Unit) -> Vec<u8> {
+pub(super) fn at2(trace: &Trace, unit: OutputUnit) -> Vec<u8> {
     let direction = match trace.orientation {
         Orientation::Vertical => "UP".to_owned(),
         Orientation::Horizontal(Some(azimuth_deg)) => format!("{azimuth_deg:03.0}"),
@@ -18,7 +18,7 @@ pub(super) fn at2(trace: &Trace, unit: Unit) -> Vec<u8> {
     let mut text = format!(
         "LARZEH ACCELEROGRAM IN PEER FORMAT\n{}\nACCELERATION TIME SERIES IN UNITS OF {}\nNPTS= {:6}, DT= {} SEC\n",
         title.join(", ").replace(char::is_control, " "),
-        unit.name.to_uppercase(),
+        unit.name().to_uppercase(),
         trace.samples.len(),
         in_full(trace.dt_s),
     )
@@ -26,7 +26,7 @@ pub(super) fn at2(trace: &Trace, unit: Unit) -> Vec<u8> {
     text.reserve(trace.samples.len() * 16);
     for line in trace.samples.chunks(5) {
         for &value in line {
-            text.extend_from_slice(if value <= -TINY * unit.cm_s2 { b" " } else { b"  " });
+            text.extend_from_slice(if value <= -TINY * unit.cm_s2() { b" " } else { b"  " });
             push_scientific(&mut text, unit.of(value));
         }
         text.push(b'\n');
@@ -34,10 +34,10 @@ pub(super) fn at2(trace: &Trace, unit: Unit) -> Vec<u8> {
     text
 }
 
-pub(super) fn csv(trace: &Trace, unit: Unit) -> Vec<u8> {
+pub(super) fn csv(trace: &Trace, unit: OutputUnit) -> Vec<u8> {
     let velocity = integrate(&trace.samples, trace.dt_s);
     let displacement = integrate(&velocity, trace.dt_s);
-    let unit_name = unit.name.replace('/', "_");
+    let unit_name = unit.name().replace('/', "_");
     let mut text = format!("time_s,acceleration_{unit_name},velocity_cm_s,displacement_cm\n").into_bytes();
     text.reserve(trace.samples.len() * 54);
     let clock = Clock::new(trace.dt_s);
@@ -52,11 +52,23 @@ pub(super) fn csv(trace: &Trace, unit: Unit) -> Vec<u8> {
     text
 }
 
-pub(super) fn opensees(trace: &Trace, unit: Unit) -> Vec<u8> {
+pub(super) fn opensees(trace: &Trace, unit: OutputUnit) -> Vec<u8> {
     let mut text = Vec::with_capacity(trace.samples.len() * 15);
     for &value in &trace.samples {
         push_scientific(&mut text, unit.of(value));
         text.push(b'\n');
+    }
+    text
+}
+
+/// No header, and the line ends of Windows, where the programs that read it run.
+pub(super) fn etabs(trace: &Trace, unit: OutputUnit) -> Vec<u8> {
+    let (mut text, clock) = (Vec::with_capacity(trace.samples.len() * 24), Clock::new(trace.dt_s));
+    for (index, &value) in trace.samples.iter().enumerate() {
+        clock.push_time(&mut text, index);
+        text.push(b'\t');
+        push_scientific(&mut text, unit.of(value));
+        text.extend_from_slice(b"\r\n");
     }
     text
 }
@@ -144,12 +156,12 @@ mod tests {
     fn files_have_the_expected_layout() {
         let mut trace = Trace::acceleration(vec![0.0, -G_CM_S2 / 4.0], 1.0 / 256.0);
         trace.description = "two\nlines".into();
-        let at2 = String::from_utf8(at2(&trace, Unit::G)).unwrap();
+        let at2 = String::from_utf8(at2(&trace, OutputUnit::G)).unwrap();
         let expected = ["NPTS=      2, DT= 0.00390625 SEC", "  0.0000000E+00 -2.5000000E-01"];
         assert_eq!(at2.lines().skip(3).collect::<Vec<_>>(), expected);
-        let csv = String::from_utf8(csv(&trace, Unit::G)).unwrap();
+        let csv = String::from_utf8(csv(&trace, OutputUnit::G)).unwrap();
         assert!(csv.starts_with("time_s,acceleration_g,velocity_cm_s,displacement_cm\n0.00000000,"));
         assert!(csv.contains("\n0.00390625,-2.5000000E-01,"));
-        assert_eq!(opensees(&trace, Unit::G), b"0.0000000E+00\n-2.5000000E-01\n");
+        assert_eq!(opensees(&trace, OutputUnit::G), b"0.0000000E+00\n-2.5000000E-01\n");
     }
 }

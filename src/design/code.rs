@@ -1,0 +1,122 @@
+//! The design spectra of building codes, as public implementations have them.
+
+use super::keys::Keys;
+use crate::error::{Result, require};
+
+/// A code's class of ground.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Ground {
+    pub(super) name: &'static str,
+    /// Its softest, a typical and its stiffest Vs30, unless the class is not defined by that.
+    pub(super) vs30_m_s: Option<[f64; 3]>,
+}
+
+const fn ground(name: &'static str, vs30_m_s: [f64; 3]) -> Ground {
+    Ground { name, vs30_m_s: Some(vs30_m_s) }
+}
+
+/// With T0, Ts, and then S and S0 for high and for low hazard.
+const SOILS_2800: [(Ground, [f64; 2], [[f64; 2]; 2]); 4] = [
+    (ground("I", [750.0, 800.0, f64::INFINITY]), [0.1, 0.4], [[1.5, 1.0], [1.5, 1.0]]),
+    (ground("II", [375.0, 530.0, 750.0]), [0.1, 0.5], [[1.5, 1.0], [1.5, 1.0]]),
+    (ground("III", [175.0, 255.0, 375.0]), [0.15, 0.7], [[1.75, 1.1], [1.75, 1.1]]),
+    (ground("IV", [0.0, 150.0, 175.0]), [0.15, 1.0], [[1.75, 1.1], [2.25, 1.3]]),
+];
+
+/// With S, TB and TC for types 1 and 2.
+const GROUNDS_EC8: [(Ground, [[f64; 3]; 2]); 5] = [
+    (ground("A", [800.0, 850.0, f64::INFINITY]), [[1.0, 0.15, 0.4], [1.0, 0.05, 0.25]]),
+    (ground("B", [360.0, 530.0, 800.0]), [[1.2, 0.15, 0.5], [1.35, 0.05, 0.25]]),
+    (ground("C", [180.0, 255.0, 360.0]), [[1.15, 0.2, 0.6], [1.5, 0.1, 0.25]]),
+    (ground("D", [0.0, 150.0, 180.0]), [[1.35, 0.2, 0.8], [1.8, 0.1, 0.3]]),
+    (Ground { name: "E", vs30_m_s: None }, [[1.4, 0.15, 0.5], [1.6, 0.05, 0.25]]),
+];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standard {
+    Iran2800,
+    Eurocode8,
+    Asce7,
+}
+
+/// A line from PGA up to a plateau, which falls as 1/T and at last as 1/T².
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Code {
+    pub(super) standard: Standard,
+    pub(super) description: String,
+    pub(super) ground: Option<Ground>,
+    pga_g: f64,
+    plateau_g: f64,
+    pub(super) corners_s: [f64; 3],
+    /// What Standard 2800's factor N gains from the plateau's end to 4 s.
+    long_period_gain: f64,
+}
+
+impl Code {
+    pub(super) fn standard_2800(keys: &str, damping: f64) -> Result<Self> {
+        let keys = Keys::parse(keys, &["A", "soil"], "2800:A=0.35,soil=II")?;
+        require!(damping == 0.05, "Standard 2800's spectrum is for 5 % damping, not {damping}");
+        let a = keys.number("A", 0.01..=2.0)?;
+        require!(
+            [0.2, 0.25, 0.3, 0.35].contains(&a),
+            "A is {a}; Standard 2800 has 0.35, 0.30, 0.25 and 0.20. For another level, give a table"
+        );
+        let (soil, [t0, ts], factors) = SOILS_2800[keys.choice("soil", &SOILS_2800.map(|row| row.0.name))?];
+        let ([s, s0], long_period_gain) = if a >= 0.3 { (factors[0], 0.7) } else { (factors[1], 0.4) };
+        Ok(Self {
+            standard: Standard::Iran2800,
+            description: format!("Standard 2800 (4th edition), A = {a}, soil {}", soil.name),
+            ground: Some(soil),
+            pga_g: a * s0,
+            plateau_g: a * (s + 1.0),
+            corners_s: [t0, ts, f64::INFINITY],
+            long_period_gain,
+        })
+    }
+
+    pub(super) fn eurocode_8(keys: &str, damping: f64) -> Result<Self> {
+        let keys = Keys::parse(keys, &["ag", "ground", "type"], "ec8:ag=0.3,ground=B,type=1")?;
+        let ag = keys.number("ag", 0.001..=1.5)?;
+        let kind = if keys.has("type") { keys.choice("type", &["1", "2"])? } else { 0 };
+        let (ground, shapes) = GROUNDS_EC8[keys.choice("ground", &GROUNDS_EC8.map(|row| row.0.name))?];
+        let ([s, tb, tc], eta) = (shapes[kind], (0.1 / (0.05 + damping)).sqrt().max(0.55));
+        Ok(Self {
+            standard: Standard::Eurocode8,
+            description: format!("Eurocode 8 (2004), type {}, ag = {ag} g, ground {}", kind + 1, ground.name),
+            ground: Some(ground),
+            pga_g: ag * s,
+            plateau_g: 2.5 * eta * ag * s,
+            corners_s: [tb, tc, [2.0, 1.2][kind]],
+            long_period_gain: 0.0,
+        })
+    }
+
+    pub(super) fn asce_7(keys: &str, damping: f64) -> Result<Self> {
+        let example = "asce7:SDS=1.0,SD1=0.6,TL=8,level=mce";
+        let keys = Keys::parse(keys, &["SDS", "SD1", "TL", "level"], example)?;
+        require!(damping == 0.05, "ASCE 7-16's spectrum is for 5 % damping, not {damping}");
+        let (sds, sd1) = (keys.number("SDS", 0.001..=5.0)?, keys.number("SD1", 0.001..=5.0)?);
+        let (ts, tl) = (sd1 / sds, keys.number("TL", 1.0..=20.0)?);
+        require!(ts < tl, "SD1/SDS is {ts} s; it must be below TL, {tl} s");
+        let level = if keys.has("level") { keys.choice("level", &["mce", "design"])? } else { 0 };
+        let (name, factor) = [("MCE_R (1.5 times design)", 1.5), ("design", 1.0)][level];
+        Ok(Self {
+            standard: Standard::Asce7,
+            description: format!("ASCE 7-16, {name} level, SDS = {sds} g, SD1 = {sd1} g, TL = {tl} s"),
+            ground: None,
+            pga_g: 0.4 * factor * sds,
+            plateau_g: factor * sds,
+            corners_s: [0.2 * ts, ts, tl],
+            long_period_gain: 0.0,
+        })
+    }
+
+    pub(super) fn psa_g(&self, period_s: f64) -> f64 {
+        let [start_s, end_s, long_s] = self.corners_s;
+        if period_s <= end_s {
+            return self.pga_g + (self.plateau_g - self.pga_g) * (period_s / start_s).min(1.0);
+        }
+        let gain = 1.0 + self.long_period_gain * ((period_s - end_s) / (4.0 - end_s)).clamp(0.0, 1.0);
+        gain * self.plateau_g * end_s / period_s * (long_s / period_s).min(1.0)
+    }
+}

@@ -1,0 +1,61 @@
+//! The ends of a record: cut to its shaking, and at rest.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use crate::measure::husid;
+
+/// The share of the Arias intensity that may lie in each faded end, or beyond it.
+const QUIET_SHARE: f64 = 1e-4;
+
+/// From the first to the last sample between which all but `share` at each end of the energy arrives.
+fn shaking(acceleration: &[f64], share: f64) -> Range<usize> {
+    let husid = husid(acceleration);
+    husid.partition_point(|&arrived| arrived < share)..husid.partition_point(|&arrived| arrived < 1.0 - share)
+}
+
+/// Rises from 0 to 1 with no slope or curvature at either end.
+fn ramp(share: f64) -> f64 {
+    if share >= 1.0 { 1.0 } else { share - (TAU * share).sin() / TAU }
+}
+
+/// The acceleration of a displacement, both in units of the time step, without its first and last sample.
+fn second_difference(displacement: &[f64]) -> impl Iterator<Item = f64> {
+    displacement.windows(3).map(|three| three[0] - 2.0 * three[1] + three[2])
+}
+
+/// The acceleration of a displacement that is faded in and out over `fade` samples.
+///
+/// It starts and ends exactly at rest, and between the fades it moves as it did.
+pub(super) fn faded(mut displacement: Vec<f64>, fade: usize) -> Vec<f64> {
+    let last = displacement.len() - 1;
+    for (index, value) in displacement.iter_mut().enumerate() {
+        *value *= ramp(index.min(last - index).saturating_sub(1) as f64 / fade as f64);
+    }
+    std::iter::once(0.0).chain(second_difference(&displacement)).chain([0.0]).collect()
+}
+
+/// The inverse of [`second_difference`], from rest. It goes on past the record's end.
+pub(super) fn displacement(acceleration: &[f64]) -> impl Iterator<Item = f64> {
+    let mut state = (0.0, 0.0);
+    acceleration.iter().chain(std::iter::repeat(&0.0)).map(move |sample| {
+        let (velocity, displacement) = state;
+        state = (velocity + sample, displacement + velocity + sample);
+        displacement
+    })
+}
+
+/// The length of a fade that periods up to `longest_s` hardly notice.
+pub(super) fn fade_samples(longest_s: f64, dt_s: f64) -> usize {
+    (longest_s.clamp(2.0, 6.0) / dt_s).round() as usize
+}
+
+/// Cuts components to their common shaking and `fade` samples on either side, adding any that they lack.
+pub(super) fn trim(components: &mut [Vec<f64>], fade: usize) {
+    let spans = components.iter().map(|component| shaking(component, QUIET_SHARE));
+    let Some(span) = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else { return };
+    for component in components {
+        let led = [&vec![0.0; fade][..], component].concat();
+        *component = faded(displacement(&led).skip(span.start).take(span.len() + 2 * fade).collect(), fade);
+    }
+}

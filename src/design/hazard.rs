@@ -1,0 +1,98 @@
+//! Targets from the scenario itself: its spectrum at a percentile, and its conditional mean spectrum.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use super::keys::Keys;
+use super::{Earthquake, PERIODS_S, Target};
+use crate::error::{Result, bad_input, require};
+use crate::measure::{Oscillators, Peak};
+use crate::simulate::RandomVibration;
+use crate::stats::log_spaced;
+use crate::table::rounded;
+
+/// A number of standard deviations above the scenario's median.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Hazard {
+    epsilon: f64,
+    /// In place of the scenario's recorded scatter.
+    sigma_ln: Option<f64>,
+    /// For a conditional mean, the period at which `epsilon` holds.
+    pub(super) period_s: Option<f64>,
+}
+
+impl Hazard {
+    pub(super) fn percentile(keys: &str) -> Result<Self> {
+        Self::of(&Keys::parse(keys, &["percentile", "epsilon", "sigma"], "scenario:percentile=84")?, None)
+    }
+
+    pub(super) fn conditional_mean(keys: &str) -> Result<Self> {
+        let keys = Keys::parse(keys, &["T", "percentile", "epsilon", "sigma"], "cms:T=1.2,epsilon=1.5")?;
+        Self::of(&keys, Some(keys.number("T", 0.01..=10.0)?))
+    }
+
+    fn of(keys: &Keys, period_s: Option<f64>) -> Result<Self> {
+        require!(keys.has("percentile") != keys.has("epsilon"), "give one of percentile=84 and epsilon=1");
+        let epsilon = match keys.optional_number("percentile", 1.0..=99.99)? {
+            Some(percentile) => normal_quantile(percentile / 100.0),
+            None => keys.number("epsilon", -4.0..=4.0)?,
+        };
+        Ok(Self { epsilon, sigma_ln: keys.optional_number("sigma", 0.01..=2.0)?, period_s })
+    }
+
+    pub(super) fn target(self, earthquake: &Earthquake, damping: f64) -> Result<Target> {
+        let (scenario, (magnitude, distance)) = (&earthquake.scenario, earthquake.point_source()?);
+        let scatter = match (self.sigma_ln, &scenario.scatter) {
+            _ if self.epsilon == 0.0 => String::new(),
+            (Some(sigma), _) => format!(", with the given sigma of {sigma}"),
+            (None, Some(_)) => ", with the total scatter of its records".into(),
+            (None, None) => {
+                return Err(bad_input!(
+                    "{} has no recorded scatter; add one in ln units to the target, such as sigma=0.65",
+                    scenario.name
+                ));
+            }
+        };
+        let mut periods_s = log_spaced(PERIODS_S[0], PERIODS_S[1], 300);
+        periods_s.extend(self.period_s.into_iter().chain([0.0]));
+        periods_s.sort_by(f64::total_cmp);
+        periods_s.dedup();
+        let oscillators = Oscillators::new(&periods_s, damping)?;
+        let medians_g = RandomVibration::new(scenario, &oscillators).peaks(magnitude, distance)?.psa_g;
+        let raised = |(period_s, median_g): (f64, f64)| {
+            let recorded =
+                scenario.scatter.as_ref().map(|scatter| scatter.at(Peak::at_period(period_s)).total());
+            let share = self.period_s.map_or(1.0, |other_s| correlation(period_s.max(PERIODS_S[0]), other_s));
+            (period_s, median_g * (share * self.epsilon * self.sigma_ln.or(recorded).unwrap_or(0.0)).exp())
+        };
+        let kind =
+            self.period_s.map_or("spectrum".into(), |s| format!("conditional mean spectrum for {s} s"));
+        let description =
+            format!("the {kind} of {} at epsilon {}{scatter}", scenario.name, rounded(self.epsilon, 3));
+        Ok(Target::of_points(description, periods_s.into_iter().zip(medians_g).map(raised).collect()))
+    }
+}
+
+/// By Newton's method on the series of the normal distribution, which converges from the median.
+fn normal_quantile(probability: f64) -> f64 {
+    (0..30).fold(0.0, |z: f64, _| {
+        let terms =
+            (1..100).scan(z, |term, k| Some(std::mem::replace(term, *term * z * z / f64::from(2 * k + 1))));
+        z - terms.sum::<f64>() + (probability - 0.5) * TAU.sqrt() * (0.5 * z * z).exp()
+    })
+}
+
+/// Between the residuals at two periods (Baker & Jayaram 2008).
+fn correlation(one_s: f64, other_s: f64) -> f64 {
+    const HINGE_S: f64 = 0.109;
+    let (short_s, long_s) = (one_s.min(other_s), one_s.max(other_s));
+    let c1 = 1.0 - (FRAC_PI_2 - 0.366 * (long_s / short_s.max(HINGE_S)).ln()).cos();
+    let onset = 1.0 - 1.0 / (1.0 + (100.0 * long_s - 5.0).exp());
+    let c2 = 1.0 - 0.105 * onset * (long_s - short_s) / (long_s - 0.0099);
+    let c4 = c1 + 0.5 * (c1.sqrt() - c1) * (1.0 + (PI * short_s / HINGE_S).cos());
+    match long_s {
+        ..HINGE_S => c2,
+        _ if short_s > HINGE_S => c1,
+        ..0.2 => c2.min(c4),
+        _ => c4,
+    }
+}

@@ -1,0 +1,138 @@
+//! Spectral matching of one component.
+//!
+//! A smooth filter first gives the record the target's shape. Wavelets then correct every oscillator at
+//! the moment of its peak. Each change is a displacement that lies within the record, so none adds drift.
+
+use std::f64::consts::{LN_2, TAU};
+
+use num_complex::Complex64;
+
+use super::ends::{displacement, fade_samples, faded};
+use super::wavelets::{Oscillator, adjustment};
+use crate::error::Result;
+use crate::measure::{Oscillators, peak_of};
+use crate::signal::{fft, integrate, mean};
+use crate::stats::Curve;
+
+/// The time step must give the shortest period this many samples.
+pub(super) const SAMPLES_PER_CYCLE: f64 = 8.0;
+const FILTER_PASSES: usize = 8;
+const MOST_ADJUSTMENTS: usize = 20;
+/// Adjusting stops once no oscillator is further than this from the target.
+const GOAL: f64 = 0.02;
+/// The filter's gain is a mean over periods within this much in their logarithm.
+const SMOOTHING: f64 = 0.1;
+/// The envelope is a mean over about this long on either side.
+const ENVELOPE_REACH_S: f64 = 1.5;
+
+/// A record whose spectrum follows `target_cm_s2`, which is given at the oscillators' rising periods.
+/// The seed must be trimmed for the longest of them.
+pub(super) fn matched(
+    seed_cm_s2: &[f64],
+    dt_s: f64,
+    oscillators: &Oscillators,
+    target_cm_s2: &[f64],
+) -> Result<Vec<f64>> {
+    let periods_s = oscillators.periods_s();
+    let longest_s = periods_s[periods_s.len() - 1];
+    let misfits = |record: &[f64]| -> Result<Vec<f64>> {
+        Ok(oscillators
+            .psa(record, dt_s)?
+            .iter()
+            .zip(target_cm_s2)
+            .map(|(psa, aim)| (aim / psa).ln())
+            .collect())
+    };
+    let with_change = |record: &[f64], change: &[f64], gain: &Curve| -> Vec<f64> {
+        let change = filtered(change, dt_s, fade_samples(longest_s, dt_s), gain);
+        record.iter().zip(change).map(|(sample, change)| sample + change).collect()
+    };
+    let reach = (ENVELOPE_REACH_S / dt_s) as usize;
+    let (mut record, envelope) = (seed_cm_s2.to_vec(), envelope_of(seed_cm_s2, reach));
+    for _ in 0..FILTER_PASSES {
+        record = under_envelope(&record, &envelope, reach);
+        record = with_change(&record, &record, &smooth_gain(periods_s, &misfits(&record)?));
+    }
+
+    let aimed =
+        |(period_s, &aim): (&f64, &f64)| Oscillator::new(TAU * dt_s / period_s, oscillators.damping(), aim);
+    let aimed: Vec<Oscillator> = periods_s.iter().zip(target_cm_s2).map(aimed).collect();
+    let high_pass = Curve::new([((1.3 * longest_s).ln(), 1.0), ((3.0 * longest_s).ln(), 0.0)]);
+    let mut best = (peak_of(&misfits(&record)?), record.clone());
+    for _ in 0..MOST_ADJUSTMENTS {
+        if best.0 < GOAL {
+            break;
+        }
+        record = with_change(&record, &adjustment(&record, &envelope, &aimed), &high_pass);
+        let worst = misfits(&record).map_or(f64::INFINITY, |misfits| peak_of(&misfits));
+        if worst < best.0 {
+            best = (worst, record.clone());
+        }
+    }
+    Ok(best.1)
+}
+
+/// The band-limited record at `times` its rate, with a little silence at each end.
+pub(super) fn upsampled(record: &[f64], times: usize) -> Vec<f64> {
+    let (length, mut spectrum) = padded_spectrum(record, 64);
+    spectrum[length / 2] *= 0.5;
+    spectrum.resize(times * length / 2 + 1, Complex64::ZERO);
+    let mut samples = Vec::new();
+    fft::inverse(&mut spectrum, &mut samples);
+    samples.iter().map(|sample| sample / length as f64).collect()
+}
+
+/// The length and transform of a record with `pad` zeros before it, and at least as many after.
+fn padded_spectrum(record: &[f64], pad: usize) -> (usize, Vec<Complex64>) {
+    let (mut samples, mut spectrum) = ([&vec![0.0; pad][..], record].concat(), Vec::new());
+    samples.resize(fft::fast_length(record.len() + 2 * pad), 0.0);
+    fft::forward(&mut samples, &mut spectrum);
+    (samples.len(), spectrum)
+}
+
+/// The share of itself that a record lacks, against ln period. It is held towards short periods, and fades out beyond the longest.
+fn smooth_gain(periods_s: &[f64], misfits: &[f64]) -> Curve {
+    let around = |period_s: &f64| {
+        let [from, to] = [-SMOOTHING, SMOOTHING]
+            .map(|side| periods_s.partition_point(|&other| other < period_s * side.exp()));
+        (period_s.ln(), mean(&misfits[from..to]).exp_m1())
+    };
+    let beyond = periods_s.last().map(|longest_s| (longest_s.ln() + 2.0 * LN_2, 0.0));
+    Curve::new(periods_s.iter().map(around).chain(beyond))
+}
+
+/// A record times a gain against ln period, from rest to rest.
+fn filtered(record: &[f64], dt_s: f64, fade: usize, gain: &Curve) -> Vec<f64> {
+    // The filter rings for a few of the longest periods.
+    let pad = (2.0 * gain.span().1.exp() / dt_s) as usize;
+    let ((length, mut spectrum), mut samples) = (padded_spectrum(record, pad), Vec::new());
+    // It is found as a displacement, so that what rings past the ends cannot become a drift.
+    spectrum[0] = Complex64::ZERO;
+    for (bin, value) in spectrum.iter_mut().enumerate().skip(1) {
+        let cycles = bin as f64 / length as f64;
+        let gain = gain.at((dt_s / cycles).ln());
+        *value *= gain / (length as f64 * (2.0 * (TAU * cycles).cos() - 2.0));
+    }
+    fft::inverse(&mut spectrum, &mut samples);
+    faded(samples[pad..pad + record.len()].to_vec(), fade)
+}
+
+/// The root mean square of a record in a moving bell-shaped window, as a share of that of the whole.
+fn envelope_of(record: &[f64], reach: usize) -> Vec<f64> {
+    let mut power: Vec<f64> = record.iter().map(|sample| sample * sample).collect();
+    for _ in 0..3 {
+        let sums = integrate(&power, 1.0);
+        for (index, power) in power.iter_mut().enumerate() {
+            *power = sums[(index + reach).min(sums.len() - 1)] - sums[index.saturating_sub(reach)];
+        }
+    }
+    let level = mean(&power);
+    // The floor keeps ratios of envelopes tame where there is silence.
+    power.iter().map(|power| (power / level + 1e-3).sqrt()).collect()
+}
+
+/// Long periods arrive late in real records, so raising them would stretch the shaking. This undoes that.
+fn under_envelope(record: &[f64], envelope: &[f64], reach: usize) -> Vec<f64> {
+    let gains = envelope.iter().zip(envelope_of(record, reach)).map(|(wanted, found)| wanted / found);
+    faded(displacement(record).zip(gains).map(|(value, gain)| value * gain).collect(), 1)
+}

@@ -1,0 +1,166 @@
+//! The spectrum that a suite should have.
+
+use super::code::{Code, Ground};
+use super::hazard::Hazard;
+use super::{Earthquake, span};
+use crate::error::{Result, bad_input, require};
+use crate::stats::bracket;
+use crate::table::{Column, Sheet};
+
+/// A target as the user names it.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum TargetSpec {
+    Ready(Target),
+    OfScenario(Hazard),
+}
+
+impl TargetSpec {
+    pub(crate) const FORMS: &str = "2800:A=0.35,soil=II, ec8:ag=0.3,ground=B, asce7:SDS=1,SD1=0.6,TL=8, \
+                                    scenario:percentile=84, cms:T=1.2,epsilon=1.5 or a table of period_s and psa_g";
+
+    /// None if the text names no kind of target, and so may be a path.
+    pub(crate) fn parse(text: &str, damping: f64) -> Option<Result<Self>> {
+        let (kind, keys) = text.split_once(':').unwrap_or((text, ""));
+        let of_code = |code: Code| {
+            Self::Ready(Target { description: code.description.clone(), shape: Shape::Code(code) })
+        };
+        Some(match kind.trim().to_lowercase().as_str() {
+            "2800" => Code::standard_2800(keys, damping).map(of_code),
+            "ec8" => Code::eurocode_8(keys, damping).map(of_code),
+            "asce7" | "asce7-16" => Code::asce_7(keys, damping).map(of_code),
+            "scenario" => Hazard::percentile(keys).map(Self::OfScenario),
+            "cms" => Hazard::conditional_mean(keys).map(Self::OfScenario),
+            _ => return None,
+        })
+    }
+
+    /// Periods in s and pseudo-accelerations in g, in any order.
+    pub(crate) fn of_sheet(sheet: &Sheet, name: &str) -> Result<Self> {
+        const STRONGEST_G: f64 = 10.0;
+        let (period, psa) = if sheet.names().is_empty() && sheet.rows().all(|row| row.width() == 2) {
+            (Column(0), Column(1))
+        } else {
+            (
+                sheet.column(&["period_s", "period", "period_sec", "t_s", "t_sec", "t"])?,
+                sheet.column(&["psa_g", "sa_g", "target_g", "uhs_g", "acceleration_g", "psa", "sa"])?,
+            )
+        };
+        let mut points: Vec<(f64, f64)> = Vec::new();
+        for row in sheet.rows() {
+            let point = (row.number(period)?, row.positive(psa)?);
+            if !(point.0 == 0.0 || (0.001..=100.0).contains(&point.0)) {
+                return Err(row.error(period, "must be 0 (for PGA) or from 0.001 to 100 s"));
+            }
+            if point.1 > STRONGEST_G {
+                return Err(row.error(psa, format!("must be in g, and at most {STRONGEST_G}")));
+            }
+            match points.binary_search_by(|known| known.0.total_cmp(&point.0)) {
+                Ok(place) if points[place] == point => {}
+                Ok(_) => return Err(row.error(period, "is in an earlier row too, with another value")),
+                Err(place) => points.insert(place, point),
+            }
+        }
+        require!(points.len() > 1, "{}: a target needs at least two periods", sheet.file());
+        Ok(Self::Ready(Target::of_points(format!("the table {name}"), points)))
+    }
+
+    pub(super) fn ground(&self) -> Option<Ground> {
+        match self {
+            Self::Ready(target) => target.code()?.ground,
+            Self::OfScenario(_) => None,
+        }
+    }
+
+    /// The period that a conditional mean spectrum is for.
+    pub(super) fn period_s(&self) -> Option<f64> {
+        match self {
+            Self::Ready(_) => None,
+            Self::OfScenario(hazard) => hazard.period_s,
+        }
+    }
+
+    pub(super) fn resolve(self, earthquake: Option<&Earthquake>, damping: f64) -> Result<Target> {
+        match (self, earthquake) {
+            (Self::Ready(target), _) => Ok(target),
+            (Self::OfScenario(hazard), Some(earthquake)) => hazard.target(earthquake, damping),
+            (Self::OfScenario(_), None) => {
+                Err(bad_input!("this target needs a scenario, a magnitude and a distance"))
+            }
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+enum Shape {
+    Code(Code),
+    Table { periods_s: Vec<f64>, psa_g: Vec<f64> },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Target {
+    pub(crate) description: String,
+    shape: Shape,
+}
+
+impl Target {
+    /// From rising periods.
+    pub(super) fn of_points(description: String, points: Vec<(f64, f64)>) -> Self {
+        let (periods_s, psa_g) = points.into_iter().unzip();
+        Self { description, shape: Shape::Table { periods_s, psa_g } }
+    }
+
+    pub(super) fn code(&self) -> Option<&Code> {
+        if let Shape::Code(code) = &self.shape { Some(code) } else { None }
+    }
+
+    /// A code's corners or a table's rows, within a range.
+    pub(super) fn knots_s(&self, [from_s, to_s]: [f64; 2]) -> Vec<f64> {
+        let knots_s = match &self.shape {
+            Shape::Code(code) => &code.corners_s[..],
+            Shape::Table { periods_s, .. } => periods_s,
+        };
+        let inside: Vec<f64> =
+            knots_s.iter().copied().filter(|knot_s| (from_s..=to_s).contains(knot_s)).collect();
+        inside.iter().copied().step_by(inside.len().div_ceil(500).max(1)).collect()
+    }
+
+    /// The periods between which it is defined.
+    pub(super) fn span_s(&self) -> [f64; 2] {
+        match &self.shape {
+            Shape::Code(_) => [0.0, f64::INFINITY],
+            Shape::Table { periods_s, .. } => [periods_s[0], periods_s[periods_s.len() - 1]],
+        }
+    }
+
+    pub(super) fn check_covers(&self, range_s: [f64; 2]) -> Result<()> {
+        let [first_s, last_s] = self.span_s();
+        require!(
+            first_s <= range_s[0] * (1.0 + 1e-9) && range_s[1] * (1.0 - 1e-9) <= last_s,
+            "{} covers {}, but {} is needed; extend it, or narrow the range",
+            self.description,
+            span(self.span_s()),
+            span(range_s)
+        );
+        Ok(())
+    }
+
+    /// A table is straight between its rows on log axes, and on linear ones from period 0. It is NaN beyond them.
+    pub(super) fn psa_g(&self, period_s: f64) -> f64 {
+        match &self.shape {
+            Shape::Code(code) => code.psa_g(period_s),
+            Shape::Table { .. } if self.check_covers([period_s; 2]).is_err() => f64::NAN,
+            Shape::Table { periods_s, psa_g } => {
+                let (below, above, share) = bracket(periods_s, period_s);
+                if below == above || periods_s[below] == 0.0 {
+                    return psa_g[below] + share * (psa_g[above] - psa_g[below]);
+                }
+                let slope = (psa_g[above] / psa_g[below]).ln() / (periods_s[above] / periods_s[below]).ln();
+                psa_g[below] * (period_s / periods_s[below]).powf(slope)
+            }
+        }
+    }
+
+    pub(super) fn spectrum_g(&self, periods_s: &[f64]) -> Vec<f64> {
+        periods_s.iter().map(|&period_s| self.psa_g(period_s)).collect()
+    }
+}

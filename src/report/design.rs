@@ -1,0 +1,113 @@
+//! The report of `design`.
+
+use super::simulation::motion_plots;
+use super::{Axis, BLACK, BLUE, Figure, GREY, ORANGE, Plot, Report, Style, colour};
+use crate::design::Suite;
+use crate::error::Result;
+use crate::measure::husid;
+use crate::simulate::COMPONENTS;
+use crate::stats::log_spaced;
+use crate::table::{Table, rounded};
+
+/// `records` is the suite's table of them, and `cautions` holds its warnings and its scenario's.
+pub(crate) fn design_report(
+    title: &str,
+    suite: &Suite,
+    records: &Table,
+    cautions: &[String],
+) -> Result<Report> {
+    // Figures are saved on their own, so each carries the mark too.
+    let mark = if suite.passes() { "" } else { "FAILED: " };
+    let mut report = Report::new(&format!("{mark}Design motions for {title}"));
+    report.paragraph(&format!("{} The target is {}.", suite.verdict(), suite.target.description));
+    report.cautions(&[&suite.failures()[..], cautions].concat()).heading("Checks");
+    report.paragraph(&suite.rule.sentence(suite.components())).table(&suite.checks_table()).paragraph(
+        "Every check is made on the samples that the files hold. Misfits and changes are fractions: 0.1 is 10 %.",
+    );
+    let damping = rounded(100.0 * suite.damping, 4);
+    let caption =
+        format!("Pseudo-spectral acceleration at {damping} % damping, and its ratio to the target.");
+    report.heading("Response spectra").figure("response", &response_figure(suite, mark)?, &caption);
+    if !suite.ductile.is_empty() {
+        let caption = "The mean yield strength at which an elastic, perfectly plastic oscillator reaches each ductility.";
+        report.heading("Constant-ductility spectra").figure(
+            "ductility",
+            &ductility_figure(suite, mark),
+            caption,
+        );
+    }
+    report.heading("Records").paragraph(&suite.method);
+    report.table(&part_of(records, 0..6)).table(&part_of(records, 6..records.columns.len()));
+    for (index, member) in suite.members.iter().enumerate() {
+        let caption = format!(
+            "Motion {}: {}, scaled by {}.",
+            index + 1,
+            member.motion.source,
+            rounded(member.scale_factor, 3)
+        );
+        report.figure(&format!("motion-{:02}", index + 1), &motion_figure(suite, index, mark), &caption);
+    }
+    if let Some(scenario) = &suite.scenario {
+        report.scenario(scenario);
+    }
+    Ok(report)
+}
+
+/// The first column and some others, since all are too wide for a page.
+fn part_of(table: &Table, wanted: std::ops::Range<usize>) -> Table {
+    let kept = || std::iter::once(0).chain(wanted.clone().filter(|&column| column > 0));
+    let mut part = Table::new(kept().map(|column| table.columns[column].as_str()));
+    table.rows.iter().for_each(|row| part.push(kept().map(|column| row[column].clone())));
+    part
+}
+
+fn response_figure(suite: &Suite, mark: &str) -> Result<Figure> {
+    let [from_s, to_s] = suite.rule.range_s;
+    let spectra = suite.spectra(&log_spaced(from_s.min(0.02), (1.25 * to_s).max(6.0), 400))?;
+    let panel = |axis: Axis, shown: &dyn Fn(&[f64]) -> Vec<f64>| {
+        let periods_s = &spectra.periods_s;
+        let mut plot = Plot::new(Axis::log("Period (s)"), axis)
+            .span([from_s, to_s], Style::new("The rule's range", BLUE).opacity(0.08));
+        for member_g in &spectra.members_g {
+            plot = plot.line(periods_s, &shown(member_g), Style::new("Motions", GREY).size(0.7));
+        }
+        let least = |(period_s, target_g): (&f64, &f64)| {
+            if (from_s..=to_s).contains(period_s) { suite.rule.least_ratio * target_g } else { f64::NAN }
+        };
+        let least_g: Vec<f64> = periods_s.iter().zip(&spectra.target_g).map(least).collect();
+        plot.line(periods_s, &shown(&spectra.target_g), Style::new("Target", BLACK))
+            .line(periods_s, &shown(&least_g), Style::new("Least mean allowed", ORANGE).dashed())
+            .line(periods_s, &shown(&spectra.mean_g), Style::new("Mean", BLUE).size(2.2))
+    };
+    let title = format!("{mark}The {} and the target", suite.rule.subject(suite.components()));
+    let plots = vec![
+        panel(Axis::linear("PSA (g)"), &<[f64]>::to_vec).title(title),
+        panel(Axis::linear("Ratio to the target"), &|spectrum_g| spectra.ratios(spectrum_g)),
+    ];
+    Ok(Figure::grid(plots, 1, 340.0))
+}
+
+fn ductility_figure(suite: &Suite, mark: &str) -> Figure {
+    let mut plot = Plot::new(Axis::log("Period (s)"), Axis::log("Yield strength (g)"))
+        .title(format!("{mark}Mean of the horizontals"));
+    for (index, spectrum) in suite.ductile.iter().enumerate() {
+        let style = Style::new(format!("Ductility {}", rounded(spectrum.ductility, 3)), colour(index));
+        plot = plot.line(&spectrum.periods_s, &spectrum.mean_g, style);
+    }
+    Figure::single(plot)
+}
+
+/// Acceleration, velocity, displacement and Husid plot, in a column for each of several components.
+fn motion_figure(suite: &Suite, index: usize, mark: &str) -> Figure {
+    let motion = &suite.members[index].motion;
+    let column = |(samples, name): (&Vec<f64>, &str)| {
+        let mut plots = motion_plots(samples, motion.dt_s);
+        plots[0].title = format!("{mark}Motion {}, {}", index + 1, name.to_uppercase());
+        let axes = Plot::new(Axis::linear("Time (s)"), Axis::linear("Arias share"));
+        plots.push(axes.trace(&husid(samples), motion.dt_s, Style::new("", BLUE)));
+        plots
+    };
+    let columns: Vec<Vec<Plot>> = motion.components.iter().zip(COMPONENTS).map(column).collect();
+    let plots = (0..4).flat_map(|row| columns.iter().map(move |plots| plots[row].clone()));
+    Figure::grid(plots.collect(), columns.len().max(2), 200.0)
+}
