@@ -30,6 +30,7 @@ mod error;
 mod fit;
 mod flatfile;
 mod geo;
+mod map;
 mod measure;
 mod model;
 mod progress;

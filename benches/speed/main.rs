@@ -6,6 +6,7 @@ mod calibrate;
 mod design;
 mod exsim;
 mod finite;
+mod map;
 mod records;
 mod simulate;
 mod timing;
@@ -18,6 +19,7 @@ fn main() {
         ("calibrate", calibrate::scaling),
         ("finite", finite::faults),
         ("design", design::all),
+        ("map", map::maps),
     ];
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

@@ -137,7 +137,7 @@ impl SpectrumArgs {
 }
 
 /// Degrees are signed, or end in a letter of the compass.
-fn position(text: &str) -> std::result::Result<Position, String> {
+pub(super) fn position(text: &str) -> std::result::Result<Position, String> {
     let degrees = |text: &str, [positive, negative]: [char; 2]| {
         let text = text.trim().to_uppercase().replace('−', "-").replace('°', "");
         match text.strip_suffix(negative).filter(|unsigned| !unsigned.starts_with('-')) {
@@ -156,7 +156,7 @@ pub(super) fn fraction(text: &str) -> std::result::Result<f64, String> {
     text.strip_suffix('%').map_or_else(|| number(text), |percent| Ok(number(percent)? / 100.0))
 }
 
-fn number(text: &str) -> std::result::Result<f64, String> {
+pub(super) fn number(text: &str) -> std::result::Result<f64, String> {
     text.trim()
         .parse()
         .ok()

@@ -10,6 +10,7 @@ mod fit;
 mod fitting;
 mod flatfile;
 mod folder;
+mod map;
 mod measure;
 mod network;
 mod process;
@@ -60,6 +61,7 @@ enum Command {
     Network(network::Args),
     Residuals(residuals::Args),
     Design(design::Args),
+    Map(map::Args),
     Repeat(run_file::Args),
 }
 
@@ -78,6 +80,7 @@ impl Command {
             Self::Network(args) => args.run(session),
             Self::Residuals(args) => args.run(session),
             Self::Design(args) => args.run(session),
+            Self::Map(args) => args.run(session),
             Self::Repeat(args) => args.run(session),
         }
     }

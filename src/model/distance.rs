@@ -3,7 +3,6 @@
 use super::LogLine;
 use crate::error::{Result, require};
 
-const FARTHEST_KM: f64 = 2000.0;
 /// Spreading grows without bound towards the source.
 const NEAREST_KM: f64 = 0.01;
 
@@ -18,6 +17,8 @@ pub enum Distance {
 }
 
 impl Distance {
+    pub(crate) const FARTHEST_KM: f64 = 2000.0;
+
     pub(crate) fn km(self) -> f64 {
         match self {
             Self::Hypocentral(km) | Self::Rupture(km) => km,
@@ -81,8 +82,9 @@ impl FiniteFaultTerm {
     pub(crate) fn point_source_km(&self, magnitude: f64, distance: Distance) -> Result<f64> {
         let (kind, given_km) = (distance.kind(), distance.km());
         require!(
-            (0.0..=FARTHEST_KM).contains(&given_km),
-            "the {kind} distance is {given_km} km; it must be from 0 to {FARTHEST_KM}"
+            (0.0..=Distance::FARTHEST_KM).contains(&given_km),
+            "the {kind} distance is {given_km} km; it must be from 0 to {}",
+            Distance::FARTHEST_KM
         );
         let km = match (distance, self) {
             (Distance::Hypocentral(km), _) => km,

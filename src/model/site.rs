@@ -66,6 +66,11 @@ impl Amplification {
     /// The Vs30 that the tables cover. Beyond it the nearest table is used.
     pub(crate) const VS30_M_S: [f64; 2] = [GENERIC_SITES[0].vs30_m_s, GENERIC_SITES[5].vs30_m_s];
 
+    /// The Vs30 of each table, rising.
+    pub(crate) fn generic_vs30s_m_s() -> [f64; 6] {
+        GENERIC_SITES.map(|site| site.vs30_m_s)
+    }
+
     pub(crate) fn constant(factor: f64) -> Self {
         Self::of_points([(1.0, factor)])
     }
@@ -77,7 +82,7 @@ impl Amplification {
 
     /// Between the generic tables, ln amplification is linear in ln Vs30.
     pub(crate) fn of_vs30(vs30_m_s: f64) -> Self {
-        let (softer, stiffer, share) = bracket(&GENERIC_SITES.map(|site| site.vs30_m_s.ln()), vs30_m_s.ln());
+        let (softer, stiffer, share) = bracket(&Self::generic_vs30s_m_s().map(f64::ln), vs30_m_s.ln());
         let [soft, stiff] = [softer, stiffer].map(|index| GENERIC_SITES[index].amplification().0);
         let mut ln_frequencies = [soft.xs(), stiff.xs()].concat();
         ln_frequencies.sort_by(f64::total_cmp);

@@ -20,7 +20,7 @@ pub(crate) use collection::{Collection, Rejection, Sources};
 pub(crate) use correct::Corners;
 pub(crate) use flatfile::{FlatRecord, Flatfile};
 pub(crate) use measured::{Measured, Motion, Pair, ResponseSpectrum, drifts};
-pub(crate) use metadata::Topic;
+pub(crate) use metadata::{Topic, xml};
 pub(crate) use read::{InputFormat, ReadOptions};
 pub(crate) use spectra::{Direction, Extras, RecordSpectrum, Spectra};
 pub(crate) use time::calendar;

@@ -1,5 +1,6 @@
 //! An axis: its range, and ticks at numbers that read well.
 
+use crate::stats::round_step;
 use crate::table::rounded;
 
 #[derive(Debug, Clone)]
@@ -93,13 +94,7 @@ impl Scale {
 }
 
 fn linear_ticks(low: f64, high: f64, room: f64) -> Vec<(f64, Option<String>)> {
-    let least = (high - low) / room.max(5.0);
-    let decade = 10f64.powf(least.log10().floor());
-    let step = [1.0, 2.0, 5.0]
-        .map(|digit| digit * decade)
-        .into_iter()
-        .find(|&step| step >= least)
-        .unwrap_or(10.0 * decade);
+    let step = round_step((high - low) / room.max(5.0));
     let values = ((low / step).floor() as i64..=(high / step).ceil() as i64)
         .take(100)
         .map(|index| index as f64 * step);

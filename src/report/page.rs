@@ -1,12 +1,8 @@
 //! A report: one HTML page that opens offline, and its figures as files of their own.
 
 use super::Figure;
+pub(super) use crate::table::escape;
 use crate::table::{Cell, Table, rounded};
-
-/// Text made safe for HTML and XML.
-pub(crate) fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
 
 /// A page in the making. Every method takes plain text. Lead with the answer and the cautions.
 #[derive(Debug, Clone)]
@@ -95,24 +91,34 @@ impl Report {
         self
     }
 
-    /// The page and its figures, by their paths within an output folder.
-    pub(crate) fn files(self) -> Vec<(String, String)> {
-        let Self { title, body, figures } = self;
-        let page = format!(
+    /// Adds markup, in which text is already escaped.
+    pub(super) fn markup(&mut self, html: &str) -> &mut Self {
+        self.body += html;
+        self
+    }
+
+    pub(super) fn page(&self) -> String {
+        let Self { title, body, .. } = self;
+        format!(
             "<!DOCTYPE html>\n<html lang=en>\n<meta charset=utf-8>\n\
              <meta name=viewport content=\"width=device-width, initial-scale=1\">\n\
              <title>{title}</title>\n<style>\n{}</style>\n<main>\n<h1>{title}</h1>\n{body}\
              <footer>Made by larzeh {}. <code>larzeh repeat run.toml</code> makes it again.</footer>\n</main>\n</html>\n",
             include_str!("page.css"),
             env!("CARGO_PKG_VERSION"),
-        );
-        let figures = figures.into_iter().map(|(name, svg)| (format!("figures/{name}.svg"), svg));
+        )
+    }
+
+    /// The page and its figures, by their paths within an output folder.
+    pub(crate) fn files(self) -> Vec<(String, String)> {
+        let page = self.page();
+        let figures = self.figures.into_iter().map(|(name, svg)| (format!("figures/{name}.svg"), svg));
         figures.chain([("report.html".into(), page)]).collect()
     }
 }
 
 /// Warnings are written to follow "warning: ", with no capital or full stop.
-fn as_sentence(text: &str) -> String {
+pub(super) fn as_sentence(text: &str) -> String {
     if text.ends_with('.') {
         return text.to_owned();
     }

@@ -98,7 +98,7 @@ impl Event {
         Some(Position { latitude: self.latitude?, longitude: self.longitude? })
     }
 
-    fn has_place(&self) -> bool {
+    pub(crate) fn has_place(&self) -> bool {
         self.fault.top_start.is_some() || self.epicentre().is_some()
     }
 

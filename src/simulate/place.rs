@@ -1,6 +1,7 @@
 //! Where motion is wanted, and lists of sites.
 
 use std::collections::HashSet;
+use std::ops::RangeInclusive;
 
 use crate::error::{Result, require};
 use crate::geo::Position;
@@ -58,19 +59,31 @@ pub(crate) struct Receiver {
     pub(crate) vs30_m_s: Option<f64>,
 }
 
+/// The position in each row of a table.
+pub(crate) fn positions_of(sheet: &Sheet) -> Result<Vec<Position>> {
+    let latitude = sheet.column(&["latitude", "lat", "latitude_deg", "lat_deg", "station_latitude"])?;
+    let longitude = sheet.column(&[
+        "longitude",
+        "lon",
+        "long",
+        "lng",
+        "longitude_deg",
+        "lon_deg",
+        "station_longitude",
+    ])?;
+    let position = |row: Row| {
+        Position::new(row.number(latitude)?, row.number(longitude)?).map_err(|error| error.at(row.place()))
+    };
+    sheet.rows().map(position).collect()
+}
+
 impl Receiver {
+    pub(crate) const VS30_COLUMNS: [&str; 2] = ["vs30_m_s", "vs30"];
+    pub(crate) const VS30_M_S: RangeInclusive<f64> = 50.0..=5000.0;
+
     /// The sites of a table, in its order. Those with no name are numbered.
     pub(crate) fn of_sheet(sheet: &Sheet, place: impl Fn(Position) -> Place) -> Result<Vec<Self>> {
-        let latitude = sheet.column(&["latitude", "lat", "latitude_deg", "lat_deg", "station_latitude"])?;
-        let longitude = sheet.column(&[
-            "longitude",
-            "lon",
-            "long",
-            "lng",
-            "longitude_deg",
-            "lon_deg",
-            "station_longitude",
-        ])?;
+        let positions = positions_of(sheet)?;
         let name = sheet.find(&[
             "site",
             "site_id",
@@ -81,11 +94,10 @@ impl Receiver {
             "site_name",
             "code",
         ])?;
-        let vs30 = sheet.find(&["vs30_m_s", "vs30"])?;
+        let vs30 = sheet.find(&Self::VS30_COLUMNS)?;
         require!(sheet.rows().len() > 0, "{} lists no sites", sheet.file());
         let mut names = HashSet::new();
         let receiver = |(index, row): (usize, Row)| {
-            let position = Position::new(row.number(latitude)?, row.number(longitude)?);
             let name = name.map(|name| row.text(name)).filter(|name| !name.is_empty());
             let name = name.map_or_else(|| (index + 1).to_string(), str::to_owned);
             require!(
@@ -95,13 +107,13 @@ impl Receiver {
             );
             let vs30_m_s = row.optional_number(vs30)?;
             if let Some(column) =
-                vs30.filter(|_| vs30_m_s.is_some_and(|vs30| !(50.0..=5000.0).contains(&vs30)))
+                vs30.filter(|_| vs30_m_s.is_some_and(|vs30| !Self::VS30_M_S.contains(&vs30)))
             {
                 return Err(
                     row.error(column, "must be from 50 to 5000 m/s, or empty for the scenario's own site")
                 );
             }
-            Ok(Self { name, place: place(position.map_err(|error| error.at(row.place()))?), vs30_m_s })
+            Ok(Self { name, place: place(positions[index]), vs30_m_s })
         };
         sheet.rows().enumerate().map(receiver).collect()
     }

@@ -159,7 +159,7 @@ impl RandomVibration {
         Ok(warnings)
     }
 
-    pub(super) fn method_warnings(&self, magnitude: f64, distance: Distance) -> Result<Vec<String>> {
+    pub(crate) fn method_warnings(&self, magnitude: f64, distance: Distance) -> Result<Vec<String>> {
         let amplitudes = self.spectra.acceleration_cm_s(&self.model().point_source(magnitude, distance)?);
         let frequencies_hz = &self.weights.frequencies_hz;
         let energies: Vec<f64> = amplitudes.iter().zip(frequencies_hz).map(|(a, hz)| a * a * hz).collect();

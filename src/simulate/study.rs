@@ -184,7 +184,7 @@ impl Study<'_> {
     }
 }
 
-fn fault_warnings(fault: &FiniteFault, rupture_km: f64) -> impl Iterator<Item = String> {
+pub(crate) fn fault_warnings(fault: &FiniteFault, rupture_km: f64) -> impl Iterator<Item = String> {
     let side_km = fault.subfault_km()[0].max(fault.subfault_km()[1]);
     let slips = fault.rupture(&mut random_stream(0, &[])).slips;
     let gain = (slips.iter().map(|slip| slip * slip).sum::<f64>() / slips.len() as f64).sqrt();

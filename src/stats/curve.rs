@@ -55,6 +55,16 @@ pub(crate) fn log_spaced(first: f64, last: f64, count: usize) -> Vec<f64> {
     (0..count).map(value).collect()
 }
 
+/// The least of 1, 2 and 5 times a power of ten that is not below this.
+pub(crate) fn round_step(least: f64) -> f64 {
+    let decade = 10f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0]
+        .map(|digit| digit * decade)
+        .into_iter()
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * decade)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -19,7 +19,7 @@ pub(crate) fn push_number(text: &mut Vec<u8>, value: f64) {
     push_rounded(text, value, 6);
 }
 
-fn push_rounded(text: &mut Vec<u8>, value: f64, digits: i32) {
+pub(crate) fn push_rounded(text: &mut Vec<u8>, value: f64, digits: i32) {
     let size = value.abs();
     if size == 0.0 {
         return text.push(b'0');

@@ -33,6 +33,11 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// Text made safe for HTML and XML.
+pub(crate) fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
 /// A text file, with `\n` line endings. Errors name the file.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     decode_text(&read_bytes(path)?).map_err(|error| error.at(path.display()))

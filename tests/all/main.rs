@@ -6,6 +6,8 @@ mod design;
 mod finite;
 mod fit;
 mod flatfiles;
+mod map_readers;
+mod maps;
 mod output;
 mod peers;
 mod process;

@@ -10,7 +10,7 @@ mod stationxml;
 mod tables;
 #[cfg(test)]
 mod tests;
-mod xml;
+pub(crate) mod xml;
 
 use std::path::Path;
 

@@ -11,7 +11,7 @@ use crate::record::time::parse_time;
 /// The parser recurses, so deeper nesting is refused first. Real files reach about ten levels.
 const MAX_DEPTH: usize = 100;
 
-pub(super) fn document(text: &str) -> Result<Document<'_>> {
+pub(crate) fn document(text: &str) -> Result<Document<'_>> {
     let mut depth = 0usize;
     for tag in text.split('<').skip(1).filter(|tag| !tag.starts_with(['?', '!'])) {
         if tag.starts_with('/') {
@@ -32,49 +32,49 @@ pub(super) fn document(text: &str) -> Result<Document<'_>> {
 
 /// An element whose children are found by their names, in any namespace.
 #[derive(Clone, Copy)]
-pub(super) struct Element<'a>(pub(super) Node<'a, 'a>);
+pub(crate) struct Element<'a>(pub(crate) Node<'a, 'a>);
 
 impl<'a> Element<'a> {
-    pub(super) fn children(self, name: &'a str) -> impl Iterator<Item = Self> + Clone + 'a {
+    pub(crate) fn children(self, name: &'a str) -> impl Iterator<Item = Self> + Clone + 'a {
         self.0.children().filter(move |node| node.tag_name().name() == name).map(Self)
     }
 
     /// The descendant at a path such as `time/value`.
-    pub(super) fn child(self, path: &'a str) -> Option<Self> {
+    pub(crate) fn child(self, path: &'a str) -> Option<Self> {
         path.split('/').try_fold(self, |element, name| element.children(name).next())
     }
 
-    pub(super) fn attribute(self, name: &str) -> Option<&'a str> {
+    pub(crate) fn attribute(self, name: &str) -> Option<&'a str> {
         self.0.attribute(name).map(str::trim)
     }
 
-    pub(super) fn content(self) -> &'a str {
+    pub(crate) fn content(self) -> &'a str {
         self.0.text().unwrap_or("").trim()
     }
 
-    pub(super) fn text(self, path: &'a str) -> Option<&'a str> {
+    pub(crate) fn text(self, path: &'a str) -> Option<&'a str> {
         self.child(path).map(Self::content).filter(|text| !text.is_empty())
     }
 
-    pub(super) fn value(self) -> Result<f64> {
+    pub(crate) fn value(self) -> Result<f64> {
         let number = self.content().parse().ok().filter(|value: &f64| value.is_finite());
         number.ok_or_else(|| self.error(format!("`{}` is not a number", self.content())))
     }
 
-    pub(super) fn number(self, path: &'a str) -> Result<Option<f64>> {
+    pub(crate) fn number(self, path: &'a str) -> Result<Option<f64>> {
         self.child(path).filter(|child| !matches!(child.content(), "" | "NaN")).map(Self::value).transpose()
     }
 
-    pub(super) fn error(self, problem: impl Display) -> Error {
+    pub(crate) fn error(self, problem: impl Display) -> Error {
         bad_input!("line {}: {problem}", self.0.document().text_pos_at(self.0.range().start).row)
     }
 
-    pub(super) fn time_s(self, text: Option<&str>) -> Result<Option<f64>> {
+    pub(crate) fn time_s(self, text: Option<&str>) -> Result<Option<f64>> {
         let parse = |text| parse_time(text).map_err(|error| self.error(format!("`{text}` {error}")));
         text.map(parse).transpose()
     }
 
-    pub(super) fn position(self, latitude: &'a str, longitude: &'a str) -> Result<Option<Position>> {
+    pub(crate) fn position(self, latitude: &'a str, longitude: &'a str) -> Result<Option<Position>> {
         let place =
             |(latitude, longitude)| Position::new(latitude, longitude).map_err(|error| self.error(error));
         self.number(latitude)?.zip(self.number(longitude)?).map(place).transpose()

@@ -1,0 +1,204 @@
+//! Random fields of shaking with between- and within-event scatter.
+//!
+//! Places are drawn in a random order, each conditioned on its nearest forerunners (Vecchia 1988).
+//! That needs no covariance matrix of all places, and serves grids and scattered sites alike.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+
+use super::Places;
+use super::job::Plan;
+use super::medians::Medians;
+use super::nearest::Tree;
+use crate::error::{Result, require};
+use crate::measure::Peak;
+use crate::scenario::Sigmas;
+use crate::stats::random_stream;
+
+const NEIGHBOURS: usize = 20;
+/// OpenQuake rounds coordinates to five decimals, and takes no two sites that are then the same.
+const OPENQUAKE_STEPS_PER_DEGREE: f64 = 1e5;
+
+/// PGV is correlated as 1 s is.
+fn period_s(peak: Peak) -> f64 {
+    peak.period_s().unwrap_or(1.0)
+}
+
+/// The range b of exp(−3h/b) (Jayaram & Baker 2009).
+fn range_km(period_s: f64, is_vs30_clustered: bool) -> f64 {
+    match (period_s < 1.0, is_vs30_clustered) {
+        (true, false) => 8.5 + 17.2 * period_s,
+        (true, true) => 40.7 - 15.0 * period_s,
+        (false, _) => 22.0 + 3.7 * period_s,
+    }
+}
+
+/// Baker & Jayaram (2008), who fitted it from 0.01 s up.
+fn period_correlation(first_s: f64, second_s: f64) -> f64 {
+    let (short, long) = (first_s.min(second_s).max(0.01), first_s.max(second_s).max(0.01));
+    let c1 = 1.0 - (FRAC_PI_2 - 0.366 * (long / short.max(0.109)).ln()).cos();
+    let c2 =
+        1.0 - 0.105 * (1.0 - 1.0 / (1.0 + (100.0 * long - 5.0).exp())) * (long - short) / (long - 0.0099);
+    let c4 = c1 + 0.5 * (c1.sqrt() - c1) * (1.0 + (PI * short / 0.109).cos());
+    match (short, long) {
+        (_, ..0.109) => c2,
+        (0.109.., _) => c1,
+        (_, ..0.2) => c2.min(c4),
+        _ => c4,
+    }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// The lower Cholesky factor, by rows, of a correlation matrix that may be singular.
+fn cholesky(size: usize, correlation: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+    let mut factor = vec![0.0; size * size];
+    for row in 0..size {
+        let (above, own) = factor.split_at_mut(row * size);
+        for (column, earlier) in above.chunks(size).enumerate() {
+            if earlier[column] > 1e-4 {
+                own[column] = (correlation(row, column) - dot(&own[..column], earlier)) / earlier[column];
+            }
+        }
+        own[row] = (1.0 - dot(&own[..row], own)).max(0.0).sqrt();
+    }
+    factor
+}
+
+/// How one place follows from its neighbours.
+#[derive(Clone, Copy, Default)]
+struct Conditional {
+    weights: [f32; NEIGHBOURS],
+    /// Of what they leave unexplained.
+    sigma: f32,
+}
+
+impl Conditional {
+    /// `points_km` are the neighbours and then the place itself.
+    fn new(points_km: &[[f64; 2]], range_km: f64) -> Self {
+        let (size, last) = (points_km.len(), points_km.len() - 1);
+        let factor = cholesky(size, |row, column| {
+            let [a, b] = [points_km[row], points_km[column]];
+            (-3.0 * ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt() / range_km).exp()
+        });
+        let mut weights = [0.0; NEIGHBOURS];
+        for row in (0..last).rev().filter(|&row| factor[row * size + row] > 1e-4) {
+            let later: f64 = (row + 1..last).map(|later| factor[later * size + row] * weights[later]).sum();
+            weights[row] = (factor[last * size + row] - later) / factor[row * size + row];
+        }
+        Self { weights: weights.map(|weight| weight as f32), sigma: factor[size * size - 1] as f32 }
+    }
+}
+
+pub(super) struct Fields {
+    pub(super) count: usize,
+    pub(super) peaks: Vec<Peak>,
+    /// The places that have a value, in their own order.
+    pub(super) sites: Vec<usize>,
+    seed: u64,
+    medians: Medians,
+    sigmas: Vec<Sigmas>,
+    /// The sites in the order of drawing, by which the next two are also indexed.
+    order: Vec<usize>,
+    neighbours: Vec<[u32; NEIGHBOURS]>,
+    /// For each peak.
+    conditionals: Vec<Vec<Conditional>>,
+    /// Rows of length 1 that turn independent numbers into ones correlated between peaks.
+    mixing: Vec<Vec<f64>>,
+}
+
+impl Fields {
+    pub(super) fn new(plan: &Plan, sigmas: &[Sigmas], places: &Places, medians: Medians) -> Result<Self> {
+        let (options, peaks) = (plan.options, plan.peaks.clone());
+        let sites: Vec<usize> = (0..places.count()).filter(|&place| !medians[0][place].is_nan()).collect();
+        check_apart(places, &sites)?;
+        let mut order = Vec::from_iter(0..sites.len());
+        order.shuffle(&mut random_stream(0, &[]));
+        let frame = plan.fault.plane.frame;
+        let points_km: Vec<[f64; 2]> =
+            order.iter().map(|&site| frame.east_north_km(places.position(sites[site]))).collect();
+        let neighbours = forerunners(&points_km);
+        let conditionals_of = |&peak: &Peak| {
+            let range_km = range_km(period_s(peak), options.is_vs30_clustered);
+            let conditional = |(turn, near): (usize, &[u32; NEIGHBOURS])| {
+                let near = near.iter().take(turn).map(|&other| points_km[other as usize]);
+                Conditional::new(&Vec::from_iter(near.chain([points_km[turn]])), range_km)
+            };
+            neighbours.par_iter().enumerate().map(conditional).collect()
+        };
+        let factor = cholesky(peaks.len(), |a, b| period_correlation(period_s(peaks[a]), period_s(peaks[b])));
+        let unit = |row: &[f64]| row.iter().map(|weight| weight / dot(row, row).sqrt()).collect();
+        Ok(Self {
+            count: options.fields,
+            seed: options.seed,
+            sigmas: sigmas.to_vec(),
+            conditionals: peaks.iter().map(conditionals_of).collect(),
+            mixing: factor.chunks(peaks.len()).map(unit).collect(),
+            peaks,
+            sites,
+            medians,
+            order,
+            neighbours,
+        })
+    }
+
+    /// One field, by peak and site. It depends on the seed and its number, not on the other fields.
+    pub(super) fn draw(&self, number: usize) -> Vec<Vec<f32>> {
+        let mut random = random_stream(self.seed, &[number as u64]);
+        let (peaks, sites) = (self.peaks.len(), self.sites.len());
+        let normals: Vec<f64> = (0..peaks * (1 + sites)).map(|_| random.sample(StandardNormal)).collect();
+        let (of_event, of_sites) = normals.split_at(peaks);
+        let field_of = |peak: usize| {
+            let (mixing, sigmas) = (&self.mixing[peak], self.sigmas[peak]);
+            let (between, within) = (sigmas.between_event * dot(mixing, of_event), sigmas.within_event());
+            let (mut deviates, mut values) = (vec![0.0f32; sites], vec![0.0; sites]);
+            for (turn, (conditional, normals)) in
+                self.conditionals[peak].iter().zip(of_sites.chunks(peaks)).enumerate()
+            {
+                let near = self.neighbours[turn].iter().zip(&conditional.weights);
+                let expected: f32 = near.map(|(&other, weight)| weight * deviates[other as usize]).sum();
+                deviates[turn] = expected + conditional.sigma * dot(mixing, normals) as f32;
+                let (site, residual) = (self.order[turn], between + within * f64::from(deviates[turn]));
+                values[site] = self.medians[peak][self.sites[site]] * (residual as f32).exp();
+            }
+            values
+        };
+        (0..peaks).map(field_of).collect()
+    }
+}
+
+/// For each point, the nearest of those before it. The first few are filled up with zeros.
+fn forerunners(points_km: &[[f64; 2]]) -> Vec<[u32; NEIGHBOURS]> {
+    let mut found = Vec::with_capacity(points_km.len());
+    // Each tree is at most twice as large as the part that a search may use.
+    while found.len() < points_km.len() {
+        let turns = found.len()..(2 * found.len() + 1).min(points_km.len());
+        let tree = Tree::new(&points_km[..turns.end]);
+        found.par_extend(turns.into_par_iter().map(|turn| {
+            let near = tree.nearest(points_km[turn], NEIGHBOURS, f64::INFINITY, turn);
+            std::array::from_fn(|rank| near.get(rank).map_or(0, |&other| other as u32))
+        }));
+    }
+    found
+}
+
+fn check_apart(places: &Places, sites: &[usize]) -> Result<()> {
+    let mut seen = std::collections::HashSet::new();
+    for position in sites.iter().map(|&site| places.position(site)) {
+        let (latitude, longitude) = (position.latitude, position.longitude);
+        require!(
+            seen.insert(
+                [latitude, super::grid::wrapped(longitude)]
+                    .map(|degrees| (degrees * OPENQUAKE_STEPS_PER_DEGREE).round() as i64)
+            ),
+            "two sites are at {latitude}, {longitude}, and OpenQuake takes no such fields; keep one of them"
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,241 @@
+//! One quantity at every place, and the layers that follow from a median and its scatter.
+
+use std::f64::consts::SQRT_2;
+use std::str::FromStr;
+
+use rayon::prelude::*;
+
+use super::grid::extremes;
+use crate::measure::Peak;
+use crate::stats::round_step;
+use crate::table::six_digits;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Measure {
+    Peak(Peak),
+    /// Modified Mercalli, from PGV.
+    Intensity,
+}
+
+impl Measure {
+    /// Its name in files and flags.
+    pub(super) fn name(self) -> String {
+        match self {
+            Self::Peak(Peak::Pga) => "pga".into(),
+            Self::Peak(Peak::Pgv) => "pgv".into(),
+            Self::Peak(Peak::Psa(period_s)) => format!("psa_{}", six_digits(period_s)),
+            Self::Intensity => "mmi".into(),
+        }
+    }
+
+    pub(super) fn column(self) -> String {
+        self.column_of(&self.name())
+    }
+
+    fn column_of(self, name: &str) -> String {
+        format!("{name}_{}", self.unit().replace('/', "_")).trim_end_matches('_').into()
+    }
+
+    fn unit(self) -> &'static str {
+        match self {
+            Self::Peak(Peak::Pgv) => "cm/s",
+            Self::Peak(_) => "g",
+            Self::Intensity => "",
+        }
+    }
+
+    fn label(self) -> String {
+        match self {
+            Self::Peak(peak) => peak.label(),
+            Self::Intensity => "Intensity (MMI)".into(),
+        }
+    }
+
+    /// The peak that it follows from.
+    pub(super) fn peak(self) -> Peak {
+        match self {
+            Self::Peak(peak) => peak,
+            Self::Intensity => Peak::Pgv,
+        }
+    }
+
+    pub(super) fn of_peak(self, value: f64) -> f64 {
+        if self == Self::Intensity { intensity(value) } else { value }
+    }
+}
+
+/// Worden et al. (2012).
+fn intensity(pgv_cm_s: f64) -> f64 {
+    let log = pgv_cm_s.log10();
+    (if log <= 0.53 { 3.78 + 1.47 * log } else { 2.89 + 3.16 * log }).clamp(1.0, 10.0)
+}
+
+/// The chance that a standard normal number is below this.
+fn normal_below(deviate: f64) -> f64 {
+    0.5 * libm::erfc(-deviate / SQRT_2)
+}
+
+/// The least x between −40 and 40 at which a rising function reaches the target.
+fn reaching(target: f64, rising: impl Fn(f64) -> f64) -> f64 {
+    let halve = |[low, high]: [f64; 2], _| {
+        let middle = (low + high) / 2.0;
+        if rising(middle) < target { [middle, high] } else { [low, middle] }
+    };
+    (0..60).fold([-40.0, 40.0], halve)[1]
+}
+
+/// A level of shaking, written like `pga=0.2`, `pgv=30`, `psa_1=0.1` or `mmi=7`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Threshold {
+    pub(super) measure: Measure,
+    level: f64,
+}
+
+impl FromStr for Threshold {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const FORM: &str = "write it like pga=0.2 or psa_1=0.1 (in g), pgv=30 (in cm/s) or mmi=7";
+        let positive =
+            |text: &str| text.trim().parse().ok().filter(|value: &f64| value.is_normal() && *value > 0.0);
+        let (name, level) = text.split_once('=').ok_or(FORM)?;
+        let measure = match name.trim().to_lowercase().as_str() {
+            "pga" => Measure::Peak(Peak::Pga),
+            "pgv" => Measure::Peak(Peak::Pgv),
+            "mmi" => Measure::Intensity,
+            other => Measure::Peak(Peak::Psa(other.strip_prefix("psa_").and_then(positive).ok_or(FORM)?)),
+        };
+        let level = positive(level).ok_or(FORM)?;
+        if measure == Measure::Intensity && (level <= 1.0 || level > 10.0) {
+            return Err("an intensity must be above 1 and at most 10");
+        }
+        Ok(Self { measure, level })
+    }
+}
+
+/// How a layer's values are divided into classes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Spread {
+    Ratios,
+    Steps,
+    Probability,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Layer {
+    /// The stem of its files' names.
+    pub(crate) name: String,
+    pub(crate) column: String,
+    pub(crate) label: String,
+    pub(crate) unit: &'static str,
+    pub(crate) spread: Spread,
+    /// What it shows, if records can be set beside it.
+    pub(crate) measure: Option<Measure>,
+    /// NaN where the Vs30 input has nothing.
+    pub(crate) values: Vec<f32>,
+}
+
+fn each(values: &[f32], change: impl Fn(f64) -> f64 + Sync) -> Vec<f32> {
+    values.par_iter().map(|&value| change(value.into()) as f32).collect()
+}
+
+impl Layer {
+    /// Here and below, `medians` are those of the measure's peak.
+    pub(super) fn median(measure: Measure, medians: &[f32]) -> Self {
+        Self::scaled(measure, measure.name(), measure.label(), medians, 1.0)
+    }
+
+    pub(super) fn percentile(measure: Measure, medians: &[f32], sigma_ln: f64, percent: f64) -> Self {
+        let shown = six_digits(percent);
+        let (name, label) =
+            (format!("{}_p{shown}", measure.name()), format!("{}, percentile {shown}", measure.label()));
+        Self::scaled(
+            measure,
+            name,
+            label,
+            medians,
+            (sigma_ln * reaching(percent / 100.0, normal_below)).exp(),
+        )
+    }
+
+    fn scaled(measure: Measure, name: String, label: String, medians: &[f32], factor: f64) -> Self {
+        Self {
+            column: measure.column_of(&name),
+            name,
+            label,
+            unit: measure.unit(),
+            spread: if measure == Measure::Intensity { Spread::Steps } else { Spread::Ratios },
+            measure: Some(measure),
+            values: each(medians, |median| measure.of_peak(median * factor)),
+        }
+    }
+
+    pub(super) fn exceedance(
+        Threshold { measure, level }: Threshold,
+        medians: &[f32],
+        sigma_ln: f64,
+    ) -> Self {
+        let ln_level = reaching(level, |ln_peak| measure.of_peak(ln_peak.exp()));
+        let name = format!("{}_above_{}", measure.name(), six_digits(level));
+        let what = if measure == Measure::Intensity { "MMI".into() } else { measure.label() };
+        let passed = format!("{what} above {} {}", six_digits(level), measure.unit());
+        Self {
+            column: format!("{}_probability", measure.column_of(&name)),
+            name,
+            label: format!("Probability of {}", passed.trim_end()),
+            unit: "",
+            spread: Spread::Probability,
+            measure: None,
+            values: each(medians, |median| normal_below((median.ln() - ln_level) / sigma_ln)),
+        }
+    }
+
+    /// A fact about the places, such as their distance.
+    pub(super) fn of_places(name: &str, label: &str, unit: &'static str, values: Vec<f32>) -> Self {
+        let column = format!("{name}_{}", unit.replace('/', "_"));
+        Self {
+            name: name.into(),
+            column,
+            label: label.into(),
+            unit,
+            spread: Spread::Steps,
+            measure: None,
+            values,
+        }
+    }
+
+    /// The label with the unit.
+    pub(crate) fn title(&self) -> String {
+        if self.unit.is_empty() { self.label.clone() } else { format!("{} ({})", self.label, self.unit) }
+    }
+
+    pub(crate) fn range(&self) -> [f64; 2] {
+        extremes(self.values.iter().map(|&value| value.into()))
+    }
+
+    /// Round values that divide the layer, and these other values, into classes.
+    pub(crate) fn levels(&self, others: impl Iterator<Item = f64>) -> Vec<f64> {
+        const MOST: usize = 13;
+        let [low, high] = extremes(others.chain(self.range()));
+        let in_ratios = |digits: &[f64]| -> Vec<f64> {
+            let all = (-12..7).flat_map(|power| digits.iter().map(move |digit| digit * 10f64.powi(power)));
+            all.filter(|level| low < *level && *level < high).collect()
+        };
+        let levels = match (self.spread, in_ratios(&[1.0, 1.5, 2.0, 3.0, 5.0, 7.0])) {
+            (Spread::Probability, _) => vec![0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9],
+            (Spread::Ratios, fine) if fine.len() > MOST + 4 => in_ratios(&[1.0, 2.0, 5.0]),
+            (Spread::Ratios, fine) if fine.len() >= 5 => fine,
+            _ => {
+                let step = round_step((high - low).max(1e-3 * high).max(1e-30) / MOST as f64);
+                let first = (low / step).floor() + 1.0;
+                let levels = (0..MOST).map(|index| (first + index as f64) * step);
+                levels
+                    .enumerate()
+                    .take_while(|(index, level)| *index == 0 || *level < high)
+                    .map(|(_, level)| level)
+                    .collect()
+            }
+        };
+        levels[levels.len().saturating_sub(MOST)..].to_vec()
+    }
+}

@@ -1,0 +1,154 @@
+//! Vs30 by place: from a GeoTIFF, a NetCDF-3 grid or a table of points.
+
+mod geotiff;
+mod netcdf;
+mod raster;
+
+use std::io::{Read, Seek};
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::nearest::Tree;
+use super::{Bounds, Places};
+use crate::error::{Error, Result, bad_input, require};
+use crate::geo::{LocalFrame, Position};
+use crate::simulate::{Receiver, positions_of};
+use crate::table::{MAX_FILE_BYTES, Sheet, rounded};
+use raster::Raster;
+
+const POSSIBLE_M_S: RangeInclusive<f64> = Receiver::VS30_M_S;
+
+/// The ground at one place.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Ground {
+    /// The scenario's own site.
+    Own,
+    /// The generic site of this Vs30 in m/s.
+    Generic(f32),
+    Uncovered,
+}
+
+impl Ground {
+    pub(super) fn vs30_m_s(self) -> Option<f64> {
+        if let Self::Generic(vs30_m_s) = self { Some(vs30_m_s.into()) } else { None }
+    }
+}
+
+enum Values {
+    Raster(Raster),
+    Points { points: Vec<(Position, f32)>, reach_km: f64 },
+}
+
+pub(crate) struct Vs30Source {
+    file: String,
+    values: Values,
+}
+
+impl Vs30Source {
+    /// The kind of file is told by its content. Of a raster, only the parts under the map are read.
+    /// A point of a table stands for the ground within `reach_km` of it.
+    pub(crate) fn open(
+        mut reader: impl Read + Seek + Send + 'static,
+        file: &str,
+        reach_km: f64,
+    ) -> Result<Self> {
+        require!(reach_km > 0.0, "--vs30-reach is {reach_km} km; it must be above 0");
+        let unreadable = |cause| Error::unreadable(Path::new(file), cause);
+        let mut bytes = Vec::new();
+        reader.by_ref().take(4).read_to_end(&mut bytes).and_then(|_| reader.rewind()).map_err(unreadable)?;
+        let values = match bytes[..] {
+            [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] => {
+                geotiff::open(reader).map(Values::Raster).map_err(|error| error.at(file))?
+            }
+            [b'C', b'D', b'F', 1 | 2] => {
+                netcdf::open(reader).map(Values::Raster).map_err(|error| error.at(file))?
+            }
+            [0x89, b'H', b'D', b'F'] | [b'C', b'D', b'F', 5] => {
+                return Err(bad_input!(
+                    "{file} is a later NetCDF than version 3; convert it with `nccopy -k classic` or gdal_translate"
+                ));
+            }
+            _ => {
+                bytes.clear();
+                reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+                require!(
+                    bytes.len() as u64 <= MAX_FILE_BYTES,
+                    "{file} is too large for a table; give a GeoTIFF"
+                );
+                Values::Points { points: points_of(&Sheet::parse(&bytes, file)?)?, reach_km }
+            }
+        };
+        Ok(Self { file: file.into(), values })
+    }
+
+    pub(super) fn short_name(&self) -> String {
+        Path::new(&self.file).file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// The value of the pixel that holds each place, or of the nearest point.
+    pub(super) fn sample(
+        &mut self,
+        places: &Places,
+        frame: LocalFrame,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Ground>> {
+        let values = match &mut self.values {
+            Values::Raster(raster) => raster.sample(places).map_err(|error| error.at(&self.file))?,
+            Values::Points { points, reach_km } => {
+                let tree = Tree::new(
+                    &points.iter().map(|(position, _)| frame.east_north_km(*position)).collect::<Vec<_>>(),
+                );
+                let nearest = |index| {
+                    let near =
+                        tree.nearest(frame.east_north_km(places.position(index)), 1, *reach_km, usize::MAX);
+                    near.first().map_or(f32::NAN, |&point| points[point].1)
+                };
+                (0..places.count()).into_par_iter().map(nearest).collect()
+            }
+        };
+        let is_possible = |value: f32| POSSIBLE_M_S.contains(&value.into());
+        if let Some(&value) = values.iter().find(|value| !value.is_nan() && !is_possible(**value)) {
+            let (value, low, high) = (rounded(value.into(), 6), POSSIBLE_M_S.start(), POSSIBLE_M_S.end());
+            let found = format!(
+                "{} has values such as {value}, which are no Vs30 from {low} to {high} m/s",
+                self.short_name()
+            );
+            require!(
+                matches!(places, Places::Sites(_)) || values.iter().any(|&value| is_possible(value)),
+                "{found}; check its unit"
+            );
+            warnings.push(format!("{found}; they count as not covered"));
+        }
+        Ok(values
+            .into_iter()
+            .map(|value| if is_possible(value) { Ground::Generic(value) } else { Ground::Uncovered })
+            .collect())
+    }
+
+    /// The error for a map that this input does not cover at all.
+    pub(super) fn misses(&self, Bounds { west, south, east, north }: Bounds) -> Error {
+        let hint = match &self.values {
+            Values::Raster(raster) => format!("it spans {}", raster.extent()),
+            Values::Points { reach_km, .. } => format!("no point is within --vs30-reach, {reach_km} km"),
+        };
+        let bounds = [west, south, east, north].map(|degrees| rounded(degrees, 6)).join(",");
+        bad_input!("{} gives no Vs30 anywhere on the map ({bounds}); {hint}", self.file)
+    }
+}
+
+fn points_of(sheet: &Sheet) -> Result<Vec<(Position, f32)>> {
+    let (column, mut points) = (sheet.column(&Receiver::VS30_COLUMNS)?, Vec::new());
+    for (row, position) in sheet.rows().zip(positions_of(sheet)?) {
+        let vs30_m_s = row.optional_number(column)?;
+        if vs30_m_s.is_some_and(|vs30_m_s| !POSSIBLE_M_S.contains(&vs30_m_s)) {
+            return Err(row.error(
+                column,
+                format!("must be from {} to {} m/s", POSSIBLE_M_S.start(), POSSIBLE_M_S.end()),
+            ));
+        }
+        points.push((position, vs30_m_s.unwrap_or(f64::NAN) as f32));
+    }
+    Ok(points)
+}

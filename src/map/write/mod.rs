@@ -1,0 +1,110 @@
+//! A map as files for other programs.
+
+mod geojson;
+pub(super) mod geotiff;
+mod openquake;
+mod shakemap;
+mod tables;
+
+use std::io::{self, Write};
+
+use rayon::prelude::*;
+
+use super::{Map, Places};
+use crate::error::Result;
+use crate::geo::Position;
+use crate::table::push_rounded;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum MapFormat {
+    /// A raster for each layer
+    Geotiff,
+    /// Contours or sites, and the fault
+    Geojson,
+    /// Every layer at every cell or site
+    Csv,
+    /// ShakeMap's grid.xml
+    Shakemap,
+}
+
+/// Writes the contents of one file.
+pub(crate) type Contents<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
+impl Map {
+    /// Hands each file's name and contents to `save`. A list of sites has no rasters.
+    pub(crate) fn write(
+        &self,
+        formats: &[MapFormat],
+        save: &(dyn Fn(&str, Contents) -> Result<()> + Sync),
+    ) -> Result<()> {
+        let wants = |format| formats.contains(&format);
+        if let Places::Grid(grid) = &self.places {
+            self.layers.par_iter().try_for_each(|layer| {
+                if wants(MapFormat::Geotiff) {
+                    save(&format!("{}.tif", layer.name), &|file| geotiff::write(grid, layer, file))?;
+                }
+                if wants(MapFormat::Geojson) && layer.name != "vs30" {
+                    save(&format!("contours/{}.geojson", layer.name), &|file| {
+                        geojson::contours(self, grid, layer, file)
+                    })?;
+                }
+                Ok(())
+            })?;
+            if wants(MapFormat::Shakemap) {
+                save("grid.xml", &|file| shakemap::write(self, grid, file))?;
+            }
+        } else if wants(MapFormat::Geojson) {
+            save("sites.geojson", &|file| geojson::sites(self, file))?;
+        }
+        if wants(MapFormat::Geojson) {
+            save("fault.geojson", &|file| geojson::fault(self, file))?;
+        }
+        if wants(MapFormat::Csv) {
+            let name = if matches!(self.places, Places::Grid(_)) { "grid.csv" } else { "sites.csv" };
+            save(name, &|file| tables::places(self, file))?;
+        }
+        if let Some(fields) = &self.fields {
+            save("openquake/sites.csv", &|file| openquake::sites(&self.places, fields, file))?;
+            save("openquake/gmfs.csv", &|file| openquake::fields(fields, file))?;
+        }
+        save("towns.csv", &|file| file.write_all(&self.town_table().csv()))
+    }
+}
+
+/// Writes pieces of text in order. They are made on all threads, a few at a time.
+fn write_pieces(
+    file: &mut dyn Write,
+    count: usize,
+    piece: impl Fn(usize) -> Vec<u8> + Sync,
+) -> io::Result<()> {
+    let together = 2 * rayon::current_num_threads();
+    (0..count).step_by(together).try_for_each(|first| {
+        let pieces: Vec<Vec<u8>> = (first..count.min(first + together)).into_par_iter().map(&piece).collect();
+        pieces.iter().try_for_each(|text| file.write_all(text))
+    })
+}
+
+fn write_rows(
+    file: &mut dyn Write,
+    count: usize,
+    push_row: impl Fn(&mut Vec<u8>, usize) + Sync,
+) -> io::Result<()> {
+    const ROWS: usize = 8192;
+    write_pieces(file, count.div_ceil(ROWS), |piece| {
+        let mut text = Vec::new();
+        (piece * ROWS..count.min((piece + 1) * ROWS)).for_each(|row| push_row(&mut text, row));
+        text
+    })
+}
+
+/// To within a decimetre, which six digits would not be.
+fn push_degrees(text: &mut Vec<u8>, degrees: f64) {
+    push_rounded(text, (degrees * 1e6).round() / 1e6, 9);
+}
+
+/// Longitude, from −180 to 180, and then latitude.
+fn push_position(text: &mut Vec<u8>, position: Position, separator: u8) {
+    push_degrees(text, super::grid::wrapped(position.longitude));
+    text.push(separator);
+    push_degrees(text, position.latitude);
+}

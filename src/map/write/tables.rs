@@ -1,0 +1,72 @@
+//! The layers as tables: at every place, at towns, and in brief.
+
+use std::io::{self, Write};
+
+use super::{push_degrees, write_rows};
+use crate::map::{Map, Places};
+use crate::table::{Cell, Table, push_number};
+
+pub(super) fn places(map: &Map, file: &mut dyn Write) -> io::Result<()> {
+    let name = matches!(map.places, Places::Sites(_)).then_some("site");
+    let layers = map.layers.iter().map(|layer| layer.column.as_str());
+    file.write_all(
+        &Table::new(name.into_iter().chain(["latitude", "longitude"]).chain(layers).chain(["extrapolated"]))
+            .csv(),
+    )?;
+    write_rows(file, map.places.count(), |text, index| {
+        let position = map.places.position(index);
+        if let Places::Sites(sites) = &map.places {
+            Cell::push_csv_row(
+                text,
+                &[
+                    sites[index].name.as_str().into(),
+                    Cell::Exact(position.latitude),
+                    Cell::Exact(position.longitude),
+                ],
+            );
+            text.pop();
+        } else {
+            push_degrees(text, position.latitude);
+            text.push(b',');
+            push_degrees(text, position.longitude);
+        }
+        for value in map.layers.iter().map(|layer| layer.values[index]) {
+            text.push(b',');
+            if !value.is_nan() {
+                push_number(text, value.into());
+            }
+        }
+        text.extend_from_slice(if map.is_extrapolated(index) { b",1\n" } else { b",0\n" });
+    })
+}
+
+impl Map {
+    /// The towns, most shaken first.
+    pub(crate) fn town_table(&self) -> Table {
+        let layers = self.town_layers.iter().map(|layer| layer.column.as_str());
+        let mut table = Table::new(["town", "latitude", "longitude", "population"].into_iter().chain(layers));
+        for (index, town) in self.towns.iter().enumerate() {
+            let facts = [
+                town.name.as_str().into(),
+                Cell::Exact(town.position.latitude),
+                Cell::Exact(town.position.longitude),
+                town.population.map_or(Cell::Empty, Cell::Count),
+            ];
+            table.push(
+                facts
+                    .into_iter()
+                    .chain(self.town_layers.iter().map(|layer| f64::from(layer.values[index]).into())),
+            );
+        }
+        table
+    }
+
+    /// The range of each layer.
+    pub(crate) fn summary(&self) -> Table {
+        let mut table = Table::new(["layer", "lowest", "highest"]);
+        for layer in &self.layers {
+            table.push([layer.column.as_str().into()].into_iter().chain(layer.range().map(Cell::from)));
+        }
+        table
+    }
+}

@@ -1,0 +1,86 @@
+//! map.html: every layer, in one file that needs no network.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde_json::{Value, json};
+
+use super::CREDITS;
+use super::colours::{COAST, Classes, LAND, NO_VALUE, SEA, SEA_OPACITY, beyond_data};
+use crate::map::{Layer, Line, Map, Places, Spread};
+use crate::report::Report;
+use crate::table::six_digits;
+
+/// Values are stored in 16 bits, of which the highest number stands for none.
+const NO_CODE: u16 = u16::MAX;
+const MOST_TOWN_ROWS: usize = 500;
+
+fn layer_data(map: &Map, layer: &Layer) -> Value {
+    let is_log = layer.spread == Spread::Ratios;
+    let scaled = |value: f64| if is_log { value.max(1e-30).ln() } else { value };
+    let [low, high] = layer.range().map(scaled);
+    let step = (high - low).max(1e-9) / f64::from(NO_CODE - 1);
+    let code = |value: f32| {
+        if value.is_nan() { NO_CODE } else { ((scaled(value.into()) - low) / step).round() as u16 }
+    };
+    let bytes: Vec<u8> = layer.values.iter().flat_map(|&value| code(value).to_le_bytes()).collect();
+    let Classes { levels, colours } = Classes::of(map, layer);
+    let recorded = map.recorded_for(layer).map(|(record, value)| json!({"name": record.name, "at": map.bounds.point(record.position), "value": value}));
+    json!({
+        "name": layer.name, "title": layer.title(), "isProbability": layer.spread == Spread::Probability,
+        "isLog": is_log, "low": low, "step": step, "codes": BASE64_STANDARD.encode(bytes),
+        "labels": levels.iter().map(|&level| six_digits(level)).collect::<Vec<_>>(), "levels": levels, "colours": colours,
+        "recorded": recorded.collect::<Vec<_>>(),
+    })
+}
+
+fn data(map: &Map) -> Value {
+    let (bounds, short) = (map.bounds, |point: &[f64; 2]| point.map(|degrees| (degrees * 1e5).round() / 1e5));
+    let lines =
+        |lines: &[Line]| lines.iter().map(|line| line.iter().map(short).collect()).collect::<Vec<Line>>();
+    let (grid, sites) = match &map.places {
+        Places::Grid(grid) => (Some([grid.columns, grid.rows]), &[][..]),
+        Places::Sites(sites) => (None, &sites[..]),
+    };
+    let named = |name: &str, position| json!([name, short(&bounds.point(position))]);
+    let mut towns = Vec::from_iter(&map.towns);
+    towns.sort_by_key(|town| std::cmp::Reverse(town.population));
+    let mut data = json!({
+        "bounds": [bounds.west, bounds.south, bounds.east, bounds.north], "sizeKm": bounds.size_km(), "grid": grid,
+        "sites": sites.iter().enumerate().map(|(index, site)| named(&site.name, map.places.position(index))).collect::<Vec<_>>(),
+        "towns": towns.iter().map(|town| named(&town.name, town.position)).collect::<Vec<_>>(),
+        "shown": map.shown, "land": lines(&map.outlines.land), "borders": lines(&map.outlines.borders), "hasSea": map.outlines.has_sea,
+        "fault": map.fault.plane.outline().map(|corner| bounds.point(corner)),
+        "epicentre": (!map.fault.has_random_hypocentre).then(|| bounds.point(map.epicentre())),
+        "rangeKm": map.exceeded_range_km(), "beyond": map.exceeded_range_km().map(beyond_data),
+        "colours": {"sea": SEA, "seaOpacity": f64::from(SEA_OPACITY) / 255.0, "coast": COAST, "land": LAND, "none": NO_VALUE},
+    });
+    data["layers"] = map.layers.iter().map(|layer| layer_data(map, layer)).collect();
+    data
+}
+
+pub(crate) fn map_page(map: &Map) -> String {
+    // With no `<`, nothing in a name can end the script.
+    let data = data(map).to_string().replace('<', "\\u003c");
+    let mut report = Report::new(&map.title());
+    report
+        .style(include_str!("viewer.css"))
+        .paragraph(&map.notes.join(" "))
+        .cautions(&[&map.warnings[..], &map.scenario.cautions].concat());
+    report.markup(include_str!("viewer.html")).markup("<script id=data type=application/json>").markup(&data);
+    report
+        .markup(concat!("</script>\n<script>\n", include_str!("viewer.js"), "</script>\n"))
+        .heading("Towns by shaking");
+    let mut towns = map.town_table();
+    report.paragraph(&match towns.rows.len() {
+        0 => "No listed town is on this map. The built-in towns are Iran's; --towns gives others.".into(),
+        1..=MOST_TOWN_ROWS => "By intensity, computed at each town's own position.".into(),
+        count => format!("The first {MOST_TOWN_ROWS} of the {count} in towns.csv, by intensity."),
+    });
+    towns.rows.truncate(MOST_TOWN_ROWS);
+    towns.columns.drain(1..3);
+    towns.rows.iter_mut().for_each(|row| drop(row.drain(1..3)));
+    if !towns.rows.is_empty() {
+        report.table(&towns);
+    }
+    report.scenario(&map.scenario).paragraph(CREDITS);
+    report.page()
+}
