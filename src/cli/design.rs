@@ -12,7 +12,7 @@ use crate::design::{
     Combination, Earthquake, Options, StatedRule, Suite, TargetSpec, design, recorded_traces,
 };
 use crate::error::{Error, Result, require};
-use crate::record::OutputUnit;
+use crate::record::{Corners, OutputUnit};
 use crate::report::design_report;
 use crate::simulate::Place;
 use crate::table::Sheet;
@@ -113,7 +113,12 @@ impl Args {
         let (earthquake, title, name) = self.earthquake(session)?;
         let mut records = Vec::new();
         let mut warnings = Vec::new();
-        if !self.records.is_empty() {
+        if self.records.is_empty() {
+            require!(
+                self.read.corners() == Corners::default(),
+                "--highpass and --lowpass filter only --records"
+            );
+        } else {
             let mut collection = self.read.scan(&self.records)?;
             records = recorded_traces(&mut collection, self.read.corners())?;
             warnings = collection.warnings();
@@ -127,15 +132,12 @@ impl Args {
         say(&suite.method);
         say(&suite.rule.sentence(suite.components()));
         warnings.extend_from_slice(&suite.warnings);
-        let cautions = match &suite.scenario {
-            Some(scenario) => announce(scenario, warnings),
-            None => {
-                warn(&warnings);
-                warnings
-            }
-        };
+        warn(&warnings);
+        if let Some(scenario) = &suite.scenario {
+            announce(scenario, Vec::new());
+        }
         let folder = if suite.passes() { folder } else { self.folder_for_failure(session, folder)? };
-        self.write(&folder, &suite, &title, &cautions)?;
+        self.write(&folder, &suite, &title, &warnings)?;
         session.finish(folder, Some(&suite.checks_table()))?;
         if !suite.passes() {
             return Err(Error::Failed(failure_text(&suite)));
@@ -168,7 +170,8 @@ impl Args {
         let case = self.case.resolve(&scenario)?;
         let place =
             self.case.site.first().map_or(Place::Distance(case.distance), |&site| Place::at(site, &scenario));
-        let (title, name) = (case.title(&scenario), case.folder_name(&scenario));
+        let seeds = if self.records.is_empty() { "" } else { ", from recorded seeds" };
+        let (title, name) = (case.title(&scenario) + seeds, case.folder_name(&scenario));
         Ok((Some(Earthquake { scenario, magnitude: self.case.magnitude, place }), title, name))
     }
 

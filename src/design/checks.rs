@@ -43,14 +43,11 @@ impl Check {
         }
     }
 
-    fn bound(&self) -> &'static str {
-        if self.is_least { "at least" } else { "at most" }
-    }
-
     pub(super) fn failure(&self) -> String {
         let at = if self.at.is_empty() { String::new() } else { format!(" ({})", self.at) };
         let (found, limit) = (rounded(self.found, 4), rounded(self.limit, 4));
-        format!("{}: {found}{at}, but must be {} {limit}. {}", self.what, self.bound(), self.remedy)
+        let bound = if self.is_least { "least" } else { "most" };
+        format!("{}: {found}{at}, but must be at {bound} {limit}. {}", self.what, self.remedy)
     }
 
     pub(super) fn table(checks: &[Self]) -> Table {
@@ -60,7 +57,7 @@ impl Check {
                 (check.what.as_str(), check.at.as_str(), if check.passes() { "pass" } else { "FAIL" });
             table.push([
                 what.into(),
-                check.bound().into(),
+                if check.is_least { "min" } else { "max" }.into(),
                 check.limit.into(),
                 check.found.into(),
                 at.into(),

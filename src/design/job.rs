@@ -119,9 +119,13 @@ pub(crate) fn design(
     let origin = match earthquake.as_ref().filter(|_| is_simulated).map(|earthquake| earthquake.place) {
         Some(Place::FiniteFault(_)) => format!("simulations of a finite fault with seed {}", options.seed),
         Some(_) => format!("simulations of a point source with seed {}", options.seed),
-        None => "of the user's records".into(),
+        None => "recorded motions".into(),
     };
     let method = plan.method(count, &format!("{} {origin}", survey.spectra_g.len()), gain);
+    if let Some(earthquake) = earthquake.as_ref().filter(|_| !is_simulated) {
+        let (magnitude, distance) = earthquake.point_source()?;
+        warnings.extend(earthquake.scenario.warnings(magnitude, distance));
+    }
     warnings.extend(survey.warnings.into_iter().chain(excess).chain(plan.warnings(stated)));
     let ductile =
         |&ductility: &f64| DuctileSpectrum::of(&members, ductility, plan.wide_range_s, options.damping);

@@ -10,16 +10,20 @@ use num_complex::Complex64;
 use super::ends::{displacement, fade_samples, faded};
 use super::wavelets::{Oscillator, adjustment};
 use crate::error::Result;
-use crate::measure::{Oscillators, peak_of};
+use crate::measure::{Measures, Oscillators, peak_of};
 use crate::signal::{fft, integrate, mean};
 use crate::stats::Curve;
 
 /// The time step must give the shortest period this many samples.
 pub(super) const SAMPLES_PER_CYCLE: f64 = 8.0;
 const FILTER_PASSES: usize = 8;
-const MOST_ADJUSTMENTS: usize = 20;
-/// Adjusting stops once no oscillator is further than this from the target.
-const GOAL: f64 = 0.02;
+const MOST_ADJUSTMENTS: usize = 42;
+/// Adjusting stops once no oscillator is further from the target than the first, or after a round, the second.
+const GOALS: [f64; 2] = [0.02, 0.055];
+/// The adjustments of the first round. Each later round is half as long, and starts by escaping from notches.
+const ROUND: usize = 12;
+/// A change in duration counts as a misfit of this share of itself.
+const DURATION_WEIGHT: f64 = 0.35;
 /// The filter's gain is a mean over periods within this much in their logarithm.
 const SMOOTHING: f64 = 0.1;
 /// The envelope is a mean over about this long on either side.
@@ -58,13 +62,22 @@ pub(super) fn matched(
         |(period_s, &aim): (&f64, &f64)| Oscillator::new(TAU * dt_s / period_s, oscillators.damping(), aim);
     let aimed: Vec<Oscillator> = periods_s.iter().zip(target_cm_s2).map(aimed).collect();
     let high_pass = Curve::new([((1.3 * longest_s).ln(), 1.0), ((3.0 * longest_s).ln(), 0.0)]);
-    let mut best = (peak_of(&misfits(&record)?), record.clone());
-    for _ in 0..MOST_ADJUSTMENTS {
-        if best.0 < GOAL {
+    let seed_s = Measures::of(seed_cm_s2, dt_s)?.d5_95_s;
+    let badness = |record: &[f64]| -> Result<f64> {
+        let stretch = Measures::of(record, dt_s)?.d5_95_s / seed_s - 1.0;
+        Ok(peak_of(&misfits(record)?).max(DURATION_WEIGHT * stretch.abs()))
+    };
+    let mut best = (badness(&record)?, record.clone());
+    for done in 0..MOST_ADJUSTMENTS {
+        if best.0 < GOALS[usize::from(done >= ROUND)] {
             break;
         }
-        record = with_change(&record, &adjustment(&record, &envelope, &aimed), &high_pass);
-        let worst = misfits(&record).map_or(f64::INFINITY, |misfits| peak_of(&misfits));
+        let escapes = done >= ROUND && done.is_multiple_of(ROUND / 2);
+        if escapes {
+            record = under_envelope(&record, &envelope, reach);
+        }
+        record = with_change(&record, &adjustment(&record, &envelope, &aimed, escapes), &high_pass);
+        let worst = badness(&record).unwrap_or(f64::INFINITY);
         if worst < best.0 {
             best = (worst, record.clone());
         }

@@ -117,7 +117,7 @@ impl Rule {
         if components == 1 {
             "mean spectrum".into()
         } else {
-            format!("mean of the pairs' {}", self.combination.name())
+            format!("mean spectrum ({} of each pair)", self.combination.name())
         }
     }
 

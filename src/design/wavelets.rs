@@ -3,6 +3,8 @@
 //! It is a sum of reversed impulse responses, each ending at a peak (Lilhanand & Tseng 1988).
 //! Times and frequencies are in units of the time step.
 
+use std::f64::consts::TAU;
+
 use num_complex::Complex64;
 
 use crate::measure::peak_of;
@@ -15,6 +17,9 @@ const MOST_CRESTS: usize = 8;
 /// Neighbouring oscillators can ask for nearly opposite changes. This keeps their wavelets small.
 const RIDGE: f64 = 0.03;
 const SWEEPS: usize = 30;
+/// An oscillator below this share of its aim may be raised at a peak this far from its largest.
+const NOTCH: f64 = 0.96;
+const CYCLES_APART: f64 = 3.0;
 
 /// A linear oscillator.
 #[derive(Debug, Clone, Copy)]
@@ -49,15 +54,20 @@ impl Oscillator {
     }
 
     /// The largest peak, and those that could take its place.
-    fn peaks(self, response: &[f64]) -> Vec<Crest> {
-        let least = RIVAL_SHARE * peak_of(response).min(self.aim);
+    ///
+    /// A notch in the spectrum can be impossible to fill at the time of its peak, where the neighbours on both
+    /// sides have no room. With `escapes`, an oscillator that is far too low is raised at another time instead.
+    fn peaks(self, response: &[f64], envelope: &[f64], escapes: bool) -> Vec<Crest> {
+        let largest = peak_of(response);
+        let moves = escapes && largest < NOTCH * self.aim;
+        let least = if moves { 0.5 } else { RIVAL_SHARE } * largest.min(self.aim);
         let crest = |(before, three): (usize, &[f64])| {
             let (slope, bend) = (0.5 * (three[2] - three[0]), 2.0 * three[1] - three[0] - three[2]);
             (2.0 * slope.abs() < bend.abs() && bend * three[1] > 0.0).then(|| Crest {
                 oscillator: self,
                 at: before + 1,
                 value: three[1] + 0.5 * slope * slope / bend,
-                is_largest: false,
+                is_raised: false,
             })
         };
         let mut crests: Vec<Crest> = response
@@ -67,18 +77,25 @@ impl Oscillator {
             .filter_map(crest)
             .collect();
         crests.sort_by(|a, b| b.value.abs().total_cmp(&a.value.abs()));
+        let is_apart =
+            |crest: &Crest| crest.at.abs_diff(crests[0].at) as f64 * self.pole.im > CYCLES_APART * TAU;
+        // A wavelet in the coda would stretch the shaking.
+        let is_strong = |crest: &Crest| crest.mean_weight(envelope) > 0.6 * crests[0].mean_weight(envelope);
+        if let Some(other) = crests.iter().position(|crest| moves && is_apart(crest) && is_strong(crest)) {
+            crests[..=other].rotate_right(1);
+        }
         crests.truncate(MOST_CRESTS);
-        crests.iter_mut().take(1).for_each(|crest| crest.is_largest = true);
+        crests.iter_mut().take(1).for_each(|crest| crest.is_raised = true);
         crests
     }
 }
 
-/// A peak of a response. An oscillator's largest must reach the aim, and no other may pass it.
+/// A peak of a response. One of each oscillator's must reach the aim, and no other may pass it.
 struct Crest {
     oscillator: Oscillator,
     at: usize,
     value: f64,
-    is_largest: bool,
+    is_raised: bool,
 }
 
 impl Crest {
@@ -118,11 +135,16 @@ impl Crest {
 }
 
 /// The change to `record`, which stays under `envelope`. It may drift.
-pub(super) fn adjustment(record: &[f64], envelope: &[f64], oscillators: &[Oscillator]) -> Vec<f64> {
+pub(super) fn adjustment(
+    record: &[f64],
+    envelope: &[f64],
+    oscillators: &[Oscillator],
+    escapes: bool,
+) -> Vec<f64> {
     let (mut response, mut crests) = (Vec::new(), Vec::new());
     for oscillator in oscillators {
         oscillator.respond(record, &mut response);
-        crests.extend(oscillator.peaks(&response));
+        crests.extend(oscillator.peaks(&response, envelope, escapes));
     }
     let mut sum = vec![0.0; record.len()];
     for (crest, size) in crests.iter().zip(sizes(&crests, envelope)).filter(|(_, size)| *size != 0.0) {
@@ -146,13 +168,13 @@ fn sizes(crests: &[Crest], envelope: &[f64]) -> Vec<f64> {
     let mut lacking: Vec<f64> = crests.iter().map(|crest| crest.oscillator.aim - crest.value.abs()).collect();
     let mut sizes = vec![0.0; crests.len()];
     for index in (0..SWEEPS).flat_map(|_| 0..crests.len()) {
-        let (size, is_largest) = (sizes[index], crests[index].is_largest);
-        if !is_largest && size == 0.0 && lacking[index] >= 0.0 {
+        let (size, is_raised) = (sizes[index], crests[index].is_raised);
+        if !is_raised && size == 0.0 && lacking[index] >= 0.0 {
             continue;
         }
         let column = columns[index].get_or_insert_with(|| column_of(index));
         let wanted = (size + lacking[index] / column[index]) / (1.0 + RIDGE);
-        sizes[index] = if is_largest { wanted } else { wanted.min(0.0) };
+        sizes[index] = if is_raised { wanted } else { wanted.min(0.0) };
         let change = sizes[index] - size;
         lacking.iter_mut().zip(column).for_each(|(lacking, coupling)| *lacking -= change * *coupling);
     }

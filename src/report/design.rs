@@ -9,7 +9,7 @@ use crate::simulate::COMPONENTS;
 use crate::stats::log_spaced;
 use crate::table::{Table, rounded};
 
-/// `records` is the suite's table of them, and `cautions` holds its warnings and its scenario's.
+/// `records` is the suite's table of them, and `cautions` holds its warnings.
 pub(crate) fn design_report(
     title: &str,
     suite: &Suite,
@@ -20,7 +20,14 @@ pub(crate) fn design_report(
     let mark = if suite.passes() { "" } else { "FAILED: " };
     let mut report = Report::new(&format!("{mark}Design motions for {title}"));
     report.paragraph(&format!("{} The target is {}.", suite.verdict(), suite.target.description));
-    report.cautions(&[&suite.failures()[..], cautions].concat()).heading("Checks");
+    let of_model = suite
+        .scenario
+        .iter()
+        .flat_map(|scenario| &scenario.cautions)
+        .map(|caution| format!("The model: {caution}"));
+    let cautions: Vec<String> =
+        suite.failures().into_iter().chain(cautions.iter().cloned()).chain(of_model).collect();
+    report.paragraph(&suite.method).cautions(&cautions).heading("Checks");
     report.paragraph(&suite.rule.sentence(suite.components())).table(&suite.checks_table()).paragraph(
         "Every check is made on the samples that the files hold. Misfits and changes are fractions: 0.1 is 10 %.",
     );
@@ -36,7 +43,7 @@ pub(crate) fn design_report(
             caption,
         );
     }
-    report.heading("Records").paragraph(&suite.method);
+    report.heading("Records");
     report.table(&part_of(records, 0..6)).table(&part_of(records, 6..records.columns.len()));
     for (index, member) in suite.members.iter().enumerate() {
         let caption = format!(

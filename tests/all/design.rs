@@ -276,6 +276,8 @@ fn recorded_pairs_can_be_the_seeds() {
     let paths = names.map(|name| data(&format!("records/peer/{name}.AT2"))).join(" ");
     let durations_s =
         assert_matched(&sandbox, "recorded", &format!("design --records {paths} --components 2 {SOIL_II}"));
+    let kobe = data("records/peer/NIS090.AT2");
+    sandbox.run(&format!("design --records {kobe} --target ec8:ag=0.3,ground=C --least-count 1 --match"));
     let seeds = sandbox.run(&format!("measure {paths}")).table();
     assert_close("duration", &durations_s, &seeds.numbers("d5_95_s"), 0.25);
 }
