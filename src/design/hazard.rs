@@ -1,13 +1,12 @@
 //! Targets from the scenario itself: its spectrum at a percentile, and its conditional mean spectrum.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
-
 use super::keys::Keys;
 use super::{Earthquake, PERIODS_S, Target};
 use crate::error::{Result, bad_input, require};
 use crate::measure::{Oscillators, Peak};
+use crate::model::period_correlation;
 use crate::simulate::RandomVibration;
-use crate::stats::log_spaced;
+use crate::stats::{log_spaced, normal_quantile};
 use crate::table::rounded;
 
 /// A number of standard deviations above the scenario's median.
@@ -61,7 +60,8 @@ impl Hazard {
         let raised = |(period_s, median_g): (f64, f64)| {
             let recorded =
                 scenario.scatter.as_ref().map(|scatter| scatter.at(Peak::at_period(period_s)).total());
-            let share = self.period_s.map_or(1.0, |other_s| correlation(period_s.max(PERIODS_S[0]), other_s));
+            let share =
+                self.period_s.map_or(1.0, |other_s| period_correlation(period_s.max(PERIODS_S[0]), other_s));
             (period_s, median_g * (share * self.epsilon * self.sigma_ln.or(recorded).unwrap_or(0.0)).exp())
         };
         let kind =
@@ -69,30 +69,5 @@ impl Hazard {
         let description =
             format!("the {kind} of {} at epsilon {}{scatter}", scenario.name, rounded(self.epsilon, 3));
         Ok(Target::of_points(description, periods_s.into_iter().zip(medians_g).map(raised).collect()))
-    }
-}
-
-/// By Newton's method on the series of the normal distribution, which converges from the median.
-fn normal_quantile(probability: f64) -> f64 {
-    (0..30).fold(0.0, |z: f64, _| {
-        let terms =
-            (1..100).scan(z, |term, k| Some(std::mem::replace(term, *term * z * z / f64::from(2 * k + 1))));
-        z - terms.sum::<f64>() + (probability - 0.5) * TAU.sqrt() * (0.5 * z * z).exp()
-    })
-}
-
-/// Between the residuals at two periods (Baker & Jayaram 2008).
-fn correlation(one_s: f64, other_s: f64) -> f64 {
-    const HINGE_S: f64 = 0.109;
-    let (short_s, long_s) = (one_s.min(other_s), one_s.max(other_s));
-    let c1 = 1.0 - (FRAC_PI_2 - 0.366 * (long_s / short_s.max(HINGE_S)).ln()).cos();
-    let onset = 1.0 - 1.0 / (1.0 + (100.0 * long_s - 5.0).exp());
-    let c2 = 1.0 - 0.105 * onset * (long_s - short_s) / (long_s - 0.0099);
-    let c4 = c1 + 0.5 * (c1.sqrt() - c1) * (1.0 + (PI * short_s / HINGE_S).cos());
-    match long_s {
-        ..HINGE_S => c2,
-        _ if short_s > HINGE_S => c1,
-        ..0.2 => c2.min(c4),
-        _ => c4,
     }
 }

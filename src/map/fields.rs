@@ -3,8 +3,6 @@
 //! Places are drawn in a random order, each conditioned on its nearest forerunners (Vecchia 1988).
 //! That needs no covariance matrix of all places, and serves grids and scattered sites alike.
 
-use std::f64::consts::{FRAC_PI_2, PI};
-
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_distr::StandardNormal;
@@ -16,10 +14,13 @@ use super::medians::Medians;
 use super::nearest::Tree;
 use crate::error::{Result, require};
 use crate::measure::Peak;
+use crate::model::period_correlation;
 use crate::scenario::Sigmas;
 use crate::stats::random_stream;
 
 const NEIGHBOURS: usize = 20;
+/// The correlation between periods takes PGA as this period.
+const SHORTEST_FITTED_S: f64 = 0.01;
 /// OpenQuake rounds coordinates to five decimals, and takes no two sites that are then the same.
 const OPENQUAKE_STEPS_PER_DEGREE: f64 = 1e5;
 
@@ -34,21 +35,6 @@ fn range_km(period_s: f64, is_vs30_clustered: bool) -> f64 {
         (true, false) => 8.5 + 17.2 * period_s,
         (true, true) => 40.7 - 15.0 * period_s,
         (false, _) => 22.0 + 3.7 * period_s,
-    }
-}
-
-/// Baker & Jayaram (2008), who fitted it from 0.01 s up.
-fn period_correlation(first_s: f64, second_s: f64) -> f64 {
-    let (short, long) = (first_s.min(second_s).max(0.01), first_s.max(second_s).max(0.01));
-    let c1 = 1.0 - (FRAC_PI_2 - 0.366 * (long / short.max(0.109)).ln()).cos();
-    let c2 =
-        1.0 - 0.105 * (1.0 - 1.0 / (1.0 + (100.0 * long - 5.0).exp())) * (long - short) / (long - 0.0099);
-    let c4 = c1 + 0.5 * (c1.sqrt() - c1) * (1.0 + (PI * short / 0.109).cos());
-    match (short, long) {
-        (_, ..0.109) => c2,
-        (0.109.., _) => c1,
-        (_, ..0.2) => c2.min(c4),
-        _ => c4,
     }
 }
 
@@ -132,7 +118,8 @@ impl Fields {
             };
             neighbours.par_iter().enumerate().map(conditional).collect()
         };
-        let factor = cholesky(peaks.len(), |a, b| period_correlation(period_s(peaks[a]), period_s(peaks[b])));
+        let fitted_s = |peak: usize| period_s(peaks[peak]).max(SHORTEST_FITTED_S);
+        let factor = cholesky(peaks.len(), |a, b| period_correlation(fitted_s(a), fitted_s(b)));
         let unit = |row: &[f64]| row.iter().map(|weight| weight / dot(row, row).sqrt()).collect();
         Ok(Self {
             count: options.fields,

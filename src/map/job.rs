@@ -207,8 +207,8 @@ impl MapOptions {
     fn check(&self) -> Result<()> {
         for percent in &self.percentiles {
             require!(
-                (1.0..100.0).contains(percent),
-                "--percentiles has {percent}; give per cent from 1 to below 100, like 16,84"
+                (1.0..=99.9).contains(percent),
+                "--percentiles has {percent}; give per cent from 1 to 99.9, like 16,84"
             );
         }
         if let Some([between, within]) = self.scatter_ln {

@@ -1,13 +1,12 @@
 //! One quantity at every place, and the layers that follow from a median and its scatter.
 
-use std::f64::consts::SQRT_2;
 use std::str::FromStr;
 
 use rayon::prelude::*;
 
 use super::grid::extremes;
 use crate::measure::Peak;
-use crate::stats::round_step;
+use crate::stats::{normal_below, normal_quantile, round_step};
 use crate::table::six_digits;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -68,11 +67,6 @@ impl Measure {
 fn intensity(pgv_cm_s: f64) -> f64 {
     let log = pgv_cm_s.log10();
     (if log <= 0.53 { 3.78 + 1.47 * log } else { 2.89 + 3.16 * log }).clamp(1.0, 10.0)
-}
-
-/// The chance that a standard normal number is below this.
-fn normal_below(deviate: f64) -> f64 {
-    0.5 * libm::erfc(-deviate / SQRT_2)
 }
 
 /// The least x between −40 and 40 at which a rising function reaches the target.
@@ -149,13 +143,7 @@ impl Layer {
         let shown = six_digits(percent);
         let (name, label) =
             (format!("{}_p{shown}", measure.name()), format!("{}, percentile {shown}", measure.label()));
-        Self::scaled(
-            measure,
-            name,
-            label,
-            medians,
-            (sigma_ln * reaching(percent / 100.0, normal_below)).exp(),
-        )
+        Self::scaled(measure, name, label, medians, (sigma_ln * normal_quantile(percent / 100.0)).exp())
     }
 
     fn scaled(measure: Measure, name: String, label: String, medians: &[f32], factor: f64) -> Self {
