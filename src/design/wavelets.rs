@@ -3,6 +3,7 @@
 //! It is a sum of reversed impulse responses, each ending at a peak (Lilhanand & Tseng 1988).
 //! Times and frequencies are in units of the time step.
 
+use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
@@ -17,6 +18,10 @@ const MOST_CRESTS: usize = 8;
 /// Neighbouring oscillators can ask for nearly opposite changes. This keeps their wavelets small.
 const RIDGE: f64 = 0.03;
 const SWEEPS: usize = 30;
+/// So many recurrences run side by side, which hides the latency of each step.
+const LANES: usize = 4;
+/// Most blocks of this many samples hold no crest, and are passed over.
+const BLOCK: usize = 62;
 /// An oscillator below this share of its aim may be raised at a peak this far from its largest.
 const NOTCH: f64 = 0.96;
 const CYCLES_APART: f64 = 3.0;
@@ -25,32 +30,37 @@ const CYCLES_APART: f64 = 3.0;
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Oscillator {
     pole: Complex64,
+    /// The impulse response is this times Im e^(pole · t).
+    gain: f64,
     /// The peak pseudo-acceleration that it should have.
     aim: f64,
 }
 
 impl Oscillator {
     pub(super) fn new(radians_per_sample: f64, damping: f64, aim: f64) -> Self {
-        Self { pole: radians_per_sample * Complex64::new(-damping, (1.0 - damping * damping).sqrt()), aim }
+        let pole = radians_per_sample * Complex64::new(-damping, (1.0 - damping * damping).sqrt());
+        Self { pole, gain: pole.norm_sqr() / pole.im, aim }
     }
 
-    /// The impulse response is this times Im e^(pole · t).
-    fn gain(self) -> f64 {
-        self.pole.norm_sqr() / self.pole.im
-    }
-
-    /// Pseudo-acceleration at each sample, but for its sign.
-    fn respond(self, acceleration: &[f64], response: &mut Vec<f64>) {
-        let step = self.pole.exp();
-        let (of_last, of_earlier, of_input) = (2.0 * step.re, step.norm_sqr(), self.gain() * step.im);
+    /// Pseudo-acceleration at each sample, but for its sign, of up to [`LANES`] oscillators.
+    fn respond(group: &[Self], acceleration: &[f64], responses: &mut [Vec<f64>; LANES]) {
+        let each =
+            |value: fn(Self) -> f64| -> [f64; LANES] { from_fn(|lane| value(group[lane % group.len()])) };
+        let (of_last, of_earlier) =
+            (each(|own| 2.0 * own.pole.exp().re), each(|own| own.pole.exp().norm_sqr()));
+        let of_input = each(|own| own.gain * own.pole.exp().im);
         // A sum over samples misses this much of the convolution's integral.
-        let direct = self.pole.norm_sqr() / 12.0;
-        let (mut now, mut before) = (0.0, 0.0);
-        response.clear();
-        response.extend(acceleration.iter().map(move |sample| {
-            (before, now) = (now, of_last * now + (of_input * sample - of_earlier * before));
-            before + direct * sample
-        }));
+        let direct = each(|own| own.pole.norm_sqr() / 12.0);
+        let (mut now, mut before) = ([0.0; LANES], [0.0; LANES]);
+        let responses = responses.each_mut().map(|response| &mut response[..acceleration.len()]);
+        for (index, sample) in acceleration.iter().enumerate() {
+            for lane in 0..LANES {
+                responses[lane][index] = now[lane] + direct[lane] * sample;
+                let next =
+                    of_last[lane] * now[lane] + (of_input[lane] * sample - of_earlier[lane] * before[lane]);
+                (before[lane], now[lane]) = (now[lane], next);
+            }
+        }
     }
 
     /// The largest peak, and those that could take its place.
@@ -70,12 +80,18 @@ impl Oscillator {
                 is_raised: false,
             })
         };
-        let mut crests: Vec<Crest> = response
-            .windows(3)
-            .enumerate()
-            .filter(|(_, three)| three[1].abs() > least)
-            .filter_map(crest)
-            .collect();
+        let mut crests = Vec::new();
+        for start in (0..response.len()).step_by(BLOCK) {
+            let block = &response[start..response.len().min(start + BLOCK + 2)];
+            if peak_of(block) > least {
+                crests.extend(
+                    (start..)
+                        .zip(block.windows(3))
+                        .filter(|(_, three)| three[1].abs() > least)
+                        .filter_map(crest),
+                );
+            }
+        }
         crests.sort_by(|a, b| b.value.abs().total_cmp(&a.value.abs()));
         let is_apart =
             |crest: &Crest| crest.at.abs_diff(crests[0].at) as f64 * self.pole.im > CYCLES_APART * TAU;
@@ -112,7 +128,7 @@ impl Crest {
     }
 
     fn signed_gain(&self) -> f64 {
-        self.oscillator.gain().copysign(self.value)
+        self.oscillator.gain.copysign(self.value)
     }
 
     /// The envelope, averaged over the energy of the wavelet.
@@ -126,10 +142,16 @@ impl Crest {
     }
 
     fn add_wavelet(&self, size: f64, sum: &mut [f64]) {
-        let (step, mut value) = (self.oscillator.pole.exp(), Complex64::from(size * self.signed_gain()));
-        for sample in sum[..self.at].iter_mut().rev().take((-DECAY / self.oscillator.pole.re) as usize) {
-            value *= step;
-            *sample += value.im;
+        let pole = self.oscillator.pole;
+        let mut values: [Complex64; LANES] =
+            from_fn(|lane| size * self.signed_gain() * (pole * (lane + 1) as f64).exp());
+        let (step, start) =
+            ((pole * LANES as f64).exp(), self.at.saturating_sub((-DECAY / pole.re) as usize));
+        for samples in sum[start..self.at].as_rchunks_mut::<LANES>().1.iter_mut().rev() {
+            for (lane, value) in values.iter_mut().enumerate() {
+                samples[LANES - 1 - lane] += value.im;
+                *value *= step;
+            }
         }
     }
 }
@@ -141,10 +163,12 @@ pub(super) fn adjustment(
     oscillators: &[Oscillator],
     escapes: bool,
 ) -> Vec<f64> {
-    let (mut response, mut crests) = (Vec::new(), Vec::new());
-    for oscillator in oscillators {
-        oscillator.respond(record, &mut response);
-        crests.extend(oscillator.peaks(&response, envelope, escapes));
+    let (mut responses, mut crests) = (from_fn(|_| vec![0.0; record.len()]), Vec::new());
+    for group in oscillators.chunks(LANES) {
+        Oscillator::respond(group, record, &mut responses);
+        crests.extend(
+            group.iter().zip(&responses).flat_map(|(own, response)| own.peaks(response, envelope, escapes)),
+        );
     }
     let mut sum = vec![0.0; record.len()];
     for (crest, size) in crests.iter().zip(sizes(&crests, envelope)).filter(|(_, size)| *size != 0.0) {
@@ -156,12 +180,12 @@ pub(super) fn adjustment(
 /// The size of each crest's wavelet, by projected Gauss-Seidel (Hildreth 1957).
 fn sizes(crests: &[Crest], envelope: &[f64]) -> Vec<f64> {
     let roots: Vec<f64> = crests.iter().map(|crest| crest.mean_weight(envelope).sqrt()).collect();
-    let column_of = |index: usize| -> Vec<f64> {
-        crests
-            .iter()
-            .zip(&roots)
-            .map(|(other, root)| root * roots[index] * crests[index].coupling(other))
-            .collect()
+    let column_of = |index: usize, known: &[Option<Vec<f64>>]| -> Vec<f64> {
+        let entry = |other: usize| match &known[other] {
+            Some(column) => column[index],
+            None => roots[other] * roots[index] * crests[index].coupling(&crests[other]),
+        };
+        (0..crests.len()).map(entry).collect()
     };
     // Most lesser crests never need a wavelet, and so no column.
     let mut columns: Vec<Option<Vec<f64>>> = vec![None; crests.len()];
@@ -172,7 +196,8 @@ fn sizes(crests: &[Crest], envelope: &[f64]) -> Vec<f64> {
         if !is_raised && size == 0.0 && lacking[index] >= 0.0 {
             continue;
         }
-        let column = columns[index].get_or_insert_with(|| column_of(index));
+        let column = columns[index].take().unwrap_or_else(|| column_of(index, &columns));
+        let column = columns[index].insert(column);
         let wanted = (size + lacking[index] / column[index]) / (1.0 + RIDGE);
         sizes[index] = if is_raised { wanted } else { wanted.min(0.0) };
         let change = sizes[index] - size;
