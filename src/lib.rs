@@ -30,6 +30,7 @@ mod error;
 mod fit;
 mod flatfile;
 mod geo;
+mod gmpe;
 mod map;
 mod measure;
 mod model;
@@ -46,6 +47,7 @@ mod units;
 #[doc(hidden)]
 pub use cli::run_command;
 pub use error::{Error, Result};
+pub use gmpe::{Gmpe, Prediction};
 pub use measure::{Measures, Oscillators, Rotated};
 pub use model::Distance;
 pub use progress::Progress;

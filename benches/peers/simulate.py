@@ -1,4 +1,4 @@
-"""Time pyRVT (`pyrvt`) or pyRotd (`pyrotd RECORD`) on 100 periods.
+"""Time pyRVT (`pyrvt PERIODS`), or pyRotd on 100 periods (`pyrotd RECORD`).
 
 `pyrvt-cell` times the five peaks of one cell of a map.
 """
@@ -11,7 +11,7 @@ from clock import fastest_s
 FREQUENCIES_HZ = 1 / np.geomspace(0.01, 10, 100)
 
 
-def pyrvt_s(is_cell: bool) -> float:
+def pyrvt_s(periods: int | None) -> float:
     from pyrvt.motions import SourceTheoryMotion
 
     def spectrum(run: int) -> object:
@@ -23,13 +23,13 @@ def pyrvt_s(is_cell: bool) -> float:
             peak_calculator="BT15",
             calc_kwds={"region": "wna", "mag": magnitude, "dist": distance_km},
         )
-        if is_cell:
+        if periods is None:
             return (
                 motion.calc_peak(),
                 motion.calc_peak(1 / (2 * np.pi * motion.freqs)),
                 motion.calc_osc_accels(1 / np.array([0.3, 1, 3]), 0.05),
             )
-        return motion.calc_osc_accels(FREQUENCIES_HZ, 0.05)
+        return motion.calc_osc_accels(1 / np.geomspace(0.01, 10, periods), 0.05)
 
     return fastest_s(spectrum)
 
@@ -43,4 +43,7 @@ def pyrotd_s(record_path: str) -> float:
 
 
 if __name__ == "__main__":
-    print(pyrotd_s(sys.argv[2]) if sys.argv[1] == "pyrotd" else pyrvt_s(sys.argv[1] == "pyrvt-cell"))
+    if sys.argv[1] == "pyrotd":
+        print(pyrotd_s(sys.argv[2]))
+    else:
+        print(pyrvt_s(None if sys.argv[1] == "pyrvt-cell" else int(sys.argv[2])))

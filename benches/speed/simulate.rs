@@ -47,7 +47,7 @@ pub fn kernels() {
         "100 periods by random vibration, at a new magnitude and distance",
         ours_s,
         "pyRVT",
-        python_s("simulate.py", &["pyrvt"]),
+        python_s("simulate.py", &["pyrvt", "100"]),
     );
 
     let (record, file) = (record(1), tempfile::NamedTempFile::new().unwrap());

@@ -12,7 +12,7 @@ use crate::model::{Component, Distance, ProfileMethod};
 use crate::record::{OutputFormat, OutputUnit};
 use crate::scenario::{PeakFactor, Scenario};
 use crate::simulate::Place;
-use crate::stats::log_spaced;
+use crate::stats::{linear_spaced, log_spaced};
 use crate::table::rounded;
 
 /// Changes to a scenario.
@@ -172,19 +172,34 @@ impl FromStr for Numbers {
     type Err = String;
 
     fn from_str(text: &str) -> std::result::Result<Self, String> {
+        Self::parse(text, true)
+    }
+}
+
+impl Numbers {
+    /// For magnitudes, whose ranges are not log-spaced.
+    pub(super) fn evenly_spaced(text: &str) -> std::result::Result<Self, String> {
+        Self::parse(text, false)
+    }
+
+    fn parse(text: &str, is_log: bool) -> std::result::Result<Self, String> {
         const MOST: usize = 100_000;
         let mut values = Vec::new();
         for item in text.split(',') {
             match item.split(':').map(number).collect::<std::result::Result<Vec<_>, _>>()?[..] {
                 [value] => values.push(value),
-                [first, last, _] if first <= 0.0 || last <= 0.0 => {
+                [first, last, _] if is_log && (first <= 0.0 || last <= 0.0) => {
                     return Err(format!("the range {item} is log-spaced, so its ends must be above 0"));
                 }
                 [first, last, count]
                     if count.fract() == 0.0
                         && (2.0..=(MOST - values.len().min(MOST)) as f64).contains(&count) =>
                 {
-                    values.extend(log_spaced(first, last, count as usize));
+                    values.extend(if is_log { log_spaced } else { linear_spaced }(
+                        first,
+                        last,
+                        count as usize,
+                    ));
                 }
                 _ => {
                     return Err(format!(

@@ -10,6 +10,7 @@ mod fit;
 mod fitting;
 mod flatfile;
 mod folder;
+mod gmpe;
 mod map;
 mod measure;
 mod network;
@@ -62,6 +63,8 @@ enum Command {
     Residuals(residuals::Args),
     Design(design::Args),
     Map(map::Args),
+    Gmpe(gmpe::Args),
+    Predict(gmpe::PredictArgs),
     Repeat(run_file::Args),
 }
 
@@ -81,6 +84,8 @@ impl Command {
             Self::Residuals(args) => args.run(session),
             Self::Design(args) => args.run(session),
             Self::Map(args) => args.run(session),
+            Self::Gmpe(args) => args.run(session),
+            Self::Predict(args) => args.run(session),
             Self::Repeat(args) => args.run(session),
         }
     }

@@ -19,5 +19,5 @@ mod flatfile;
 
 pub(crate) use fixed::Fix;
 pub(crate) use flatfile::{
-    FlatfileCalibration, FlatfileFitOptions, Residuals, Split, Trigger, ranking_table,
+    FlatfileCalibration, FlatfileFitOptions, Residuals, Split, Trigger, ranking_table, trigger_warning,
 };

@@ -45,6 +45,14 @@ impl Peak {
         }
     }
 
+    /// PGA, PGV and then PSA by rising period, each once.
+    pub(crate) fn in_order(peaks: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut peaks = Vec::from_iter(peaks);
+        peaks.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        peaks.dedup_by_key(|peak| peak.column());
+        peaks
+    }
+
     /// The places of the peaks that are nearest to each of these periods, without repeats.
     pub(crate) fn nearest(peaks: &[Self], periods_s: &[f64]) -> Vec<usize> {
         let gap = |place: usize, wanted_s: f64| {

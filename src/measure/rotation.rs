@@ -1,7 +1,7 @@
 //! Peaks of two horizontal components over all directions (Boore 2010).
 //!
-//! Only the outermost points of the orbit can be a peak in some direction. Two of them span a
-//! parallelogram inside the orbit's hull, and all points within it are passed over.
+//! Only the outermost points of the orbit can be a peak in some direction. Four of them span an
+//! octagon inside the orbit's hull, and all points within it are passed over.
 
 use std::sync::LazyLock;
 
@@ -10,7 +10,6 @@ use fearless_simd::{Level, dispatch};
 
 use super::lanes::{BLOCK, Bank, HALO, LANES, Lanes, OVERSHOOT, Parabola, Recurrence, State, Window};
 use super::peak_of;
-use crate::stats::percentile;
 
 const ANGLES: usize = 180;
 const VECTORS: usize = ANGLES.div_ceil(LANES);
@@ -65,10 +64,13 @@ impl Rotated {
     }
 
     fn of_directions(peaks: [f32; ANGLES], scale: f64) -> Self {
-        let mut peaks = peaks.map(|peak| f64::from(peak) * scale);
-        let (h1, h2) = (peaks[0], peaks[90]);
-        peaks.sort_unstable_by(f64::total_cmp);
-        Self { h1, h2, rotd50: percentile(&peaks, 0.5), rotd100: peaks[ANGLES - 1] }
+        let scaled = |bits: u32| f64::from(f32::from_bits(bits)) * scale;
+        // Positive floats order as their bits do.
+        let mut bits = peaks.map(f32::to_bits);
+        let (h1, h2) = (scaled(bits[0]), scaled(bits[90]));
+        let (lower, middle, upper) = bits.select_nth_unstable(ANGLES / 2);
+        let largest = |bits: &[u32]| scaled(bits.iter().copied().fold(0, u32::max));
+        Self { h1, h2, rotd50: 0.5 * (largest(lower) + scaled(*middle)), rotd100: largest(upper) }
     }
 }
 
@@ -125,25 +127,36 @@ impl<'a, S: Simd> Orbit<'a, S> {
     fn point(&self, step: usize) -> Point<S> {
         [self.windows[0][step], self.windows[1][step]]
     }
+}
 
-    /// The point farthest from the origin or, given a point, from the line through it.
-    #[inline(always)]
-    fn farthest(mut self, from_line: Option<Point<S>>) -> Point<S> {
-        let (mut far, mut largest) = (self.point(0), self.point(0)[0]);
-        while self.advance() {
-            for step in HALO..HALO + BLOCK {
-                let [x, y] = self.point(step);
-                let size = match from_line {
-                    None => x.mul_add(x, y * y),
-                    Some(line) => cross(line, [x, y]).abs(),
-                };
-                let is_farther = size.simd_gt(largest);
-                far = [is_farther.select(x, far[0]), is_farther.select(y, far[1])];
-                largest = largest.max(size);
-            }
+/// A few thousand points of the orbit, which is enough to find far ones.
+#[inline(always)]
+fn sketch<S: Simd>(simd: S, bank: &Bank<S>, [xs, ys]: [&[f32]; 2], points: &mut Vec<Point<S>>) {
+    let (stride, mut states) = ((xs.len() / 2048) | 3, [State::at_rest(simd); 2]);
+    points.clear();
+    for (xs, ys) in xs.chunks(stride).zip(ys.chunks(stride)) {
+        for (&x, &y) in xs.iter().zip(ys) {
+            bank.step(&mut states[0], x);
+            bank.step(&mut states[1], y);
         }
-        far
+        points.push([states[0].u, states[1].u]);
     }
+}
+
+/// The point farthest from the origin or, given a point, from the line through it.
+#[inline(always)]
+fn farthest<S: Simd>(points: &[Point<S>], from_line: Option<Point<S>>) -> Point<S> {
+    let (mut far, mut largest) = (points[0], points[0][0] * 0.0);
+    for &[x, y] in points {
+        let size = match from_line {
+            None => x.mul_add(x, y * y),
+            Some(line) => cross(line, [x, y]).abs(),
+        };
+        let is_farther = size.simd_gt(largest);
+        far = [is_farther.select(x, far[0]), is_farther.select(y, far[1])];
+        largest = largest.max(size);
+    }
+    far
 }
 
 #[inline(always)]
@@ -151,29 +164,42 @@ fn cross<S: Simd>(a: Point<S>, b: Point<S>) -> Lanes<S> {
     a[0] * b[1] - a[1] * b[0]
 }
 
-/// The parallelogram with corners ±p and ±q, as a norm that is 1 on its sides.
-struct Parallelogram<S: Simd> {
-    sides: [Point<S>; 2],
+/// Four far points of an orbit and their opposites, as a norm that is 1 on the sides between them.
+struct Octagon<S: Simd> {
+    corners: [Point<S>; 4],
+    sides: [Point<S>; 4],
 }
 
-impl<S: Simd> Parallelogram<S> {
+impl<S: Simd> Octagon<S> {
     #[inline(always)]
-    fn new(p: Point<S>, q: Point<S>) -> Self {
+    fn within(points: &[Point<S>]) -> Self {
+        let p = farthest(points, None);
+        let q = farthest(points, Some(p));
         // An orbit along a line gets a sliver of width, too thin to change any peak that matters.
         let is_flat = cross(p, q).abs().simd_lt((p[0] * p[0] + p[1] * p[1]) * 1e-4);
         let q = [is_flat.select(p[1] * -1e-4, q[0]), is_flat.select(p[0] * 1e-4, q[1])];
-        let area = cross(p, q).abs().max(1e-30);
-        Self {
-            sides: [
-                [(p[0] + q[0]) / area, (p[1] + q[1]) / area],
-                [(p[0] - q[0]) / area, (p[1] - q[1]) / area],
-            ],
+        let mut corners = [p, q, q, q];
+        for (place, sign) in [(1, 1.0), (3, -1.0)] {
+            let chord = [p[0] * sign - q[0], p[1] * sign - q[1]];
+            let far = farthest(points, Some(chord));
+            let turn = (cross(chord, far) * cross(chord, q)).simd_lt(0.0);
+            corners[place] = [
+                is_flat.select(q[0], turn.select(-far[0], far[0])),
+                is_flat.select(q[1], turn.select(-far[1], far[1])),
+            ];
         }
+        let mut sides = [corners[1], corners[2], corners[3], [-p[0], -p[1]]];
+        for (side, from) in sides.iter_mut().zip(corners) {
+            let area = cross(from, *side).abs().max(1e-30);
+            *side = [(side[0] - from[0]) / area, (side[1] - from[1]) / area];
+        }
+        Self { corners, sides }
     }
 
     #[inline(always)]
     fn norm(&self, point: Point<S>) -> Lanes<S> {
-        cross(self.sides[0], point).abs().max(cross(self.sides[1], point).abs())
+        let [a, b, c, d] = self.sides;
+        cross(a, point).abs().max(cross(b, point).abs()).max(cross(c, point).abs().max(cross(d, point).abs()))
     }
 }
 
@@ -187,11 +213,11 @@ pub(super) fn rotated_responses<S: Simd>(
 ) -> Vec<Rotated> {
     let mut rotated = Vec::with_capacity(recurrences.len());
     let mut outer_points: [Vec<[f32; 2]>; LANES] = Default::default();
+    let mut sketched = Vec::new();
     for members in recurrences.chunks(LANES) {
         let bank = Bank::new(simd, members);
-        let p = Orbit::new(simd, bank, drives).farthest(None);
-        let q = Orbit::new(simd, bank, drives).farthest(Some(p));
-        let inside = Parallelogram::new(p, q);
+        sketch(simd, &bank, drives, &mut sketched);
+        let inside = Octagon::within(&sketched);
         let mut orbit = Orbit::new(simd, bank, drives);
         while orbit.advance() {
             for step in HALO..HALO + BLOCK {
@@ -205,7 +231,9 @@ pub(super) fn rotated_responses<S: Simd>(
             let [xs, ys] = orbit.states.map(|last| {
                 recurrence.free_vibration(recurrence.free_amplitude(last.u[lane], last.change[lane]))
             });
-            points.extend(xs.zip(ys).map(<[f32; 2]>::from).chain([p, q].map(|[x, y]| [x[lane], y[lane]])));
+            points.extend(
+                xs.zip(ys).map(<[f32; 2]>::from).chain(inside.corners.map(|[x, y]| [x[lane], y[lane]])),
+            );
             rotated
                 .push(Rotated::of_directions(directional_peaks(simd, points), scale * recurrence.stiffness));
             points.clear();
@@ -214,14 +242,9 @@ pub(super) fn rotated_responses<S: Simd>(
     rotated
 }
 
-/// Adds the points around `step` that lie outside the parallelogram, the closer the sharper the bend.
+/// Adds the points around `step` that lie outside the octagon, the closer the sharper the bend.
 #[inline(always)]
-fn collect_outer<S: Simd>(
-    orbit: &Orbit<S>,
-    step: usize,
-    inside: &Parallelogram<S>,
-    points: &mut [Vec<[f32; 2]>],
-) {
+fn collect_outer<S: Simd>(orbit: &Orbit<S>, step: usize, inside: &Octagon<S>, points: &mut [Vec<[f32; 2]>]) {
     let (x, y) = (Parabola::around(&orbit.windows[0], step), Parabola::around(&orbit.windows[1], step));
     // With n points a step, a peak is missed by bend/(2n²) at most: here 0.05 %.
     let count = (inside.norm([x.bend, y.bend]).reduce_max() * 1000.0).sqrt().clamp(0.0, 15.0) as usize + 1;

@@ -179,6 +179,28 @@ impl Scenario {
         centred.into_iter().chain(no_pulse).collect()
     }
 
+    /// The scenario with one draw's numbers in place of its distributions.
+    pub(crate) fn as_drawn(&self, draw: &Draw) -> Self {
+        let Draw { model, simulation, event, .. } = draw.clone();
+        Self { model, simulation, event, variability: Variability::default(), ..self.clone() }
+    }
+
+    /// The region alone, for earthquakes of any size. A generic fault is vertical, strikes north from
+    /// the origin, and keeps the scenario's rake, which sets its size.
+    pub(crate) fn without_earthquake(&self, with_generic_fault: bool) -> Result<Self> {
+        let mut document = self.document.clone();
+        document.remove("event");
+        if with_generic_fault {
+            let mut event = toml::toml! {
+                latitude = 0 longitude = 0 strike_deg = 0 dip_deg = 90
+                fault = { hypocentre_km = "random" }
+            };
+            event.extend(self.event.rake_deg.map(|rake_deg| ("rake_deg".into(), rake_deg.into())));
+            document.insert("event".into(), event.into());
+        }
+        Self::of_document(document, &self.name)
+    }
+
     /// The scenario with this magnitude in every draw, in place of its own.
     pub(crate) fn at_magnitude(&self, magnitude: f64) -> Self {
         let mut fixed = self.clone();

@@ -45,6 +45,23 @@ pub(crate) fn cubic_weights(t: f64) -> [f64; 4] {
     [-b * c * d * SIXTH, a * c * d * 0.5, -a * b * d * 0.5, a * b * c * SIXTH]
 }
 
+/// `count` values from `first` to `last`, in equal steps.
+pub(crate) fn linear_spaced(first: f64, last: f64, count: usize) -> Vec<f64> {
+    (0..count).map(|index| first + (last - first) * index as f64 / (count - 1).max(1) as f64).collect()
+}
+
+/// The places of at most `most` of `count` items. Steps of the golden ratio fall in with no grid.
+pub(crate) fn even_sample(count: usize, most: usize) -> Vec<usize> {
+    let place = |index: usize| {
+        if count <= most {
+            index
+        } else {
+            ((index as f64 * 0.618_033_988_75).fract() * count as f64) as usize
+        }
+    };
+    (0..count.min(most)).map(place).collect()
+}
+
 /// `count` values from `first` to `last` exactly, in equal ratios.
 pub(crate) fn log_spaced(first: f64, last: f64, count: usize) -> Vec<f64> {
     let value = |index: usize| match index {

@@ -12,7 +12,7 @@ mod search;
 mod summary;
 
 pub(crate) use crossed::{Crossed, Factored, Step};
-pub(crate) use curve::{Curve, bracket, cubic_weights, log_spaced, round_step};
+pub(crate) use curve::{Curve, bracket, cubic_weights, even_sample, linear_spaced, log_spaced, round_step};
 pub(crate) use interval::{Bootstrap, Interval, extent, finite_deviation, finite_mean, finite_sorted};
 pub(crate) use lowess::lowess;
 pub(crate) use mixed::{MixedFit, MixedModel, Ratios};

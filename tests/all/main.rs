@@ -6,6 +6,7 @@ mod design;
 mod finite;
 mod fit;
 mod flatfiles;
+mod gmpe;
 mod map_readers;
 mod maps;
 mod output;

@@ -1,0 +1,204 @@
+//! A fitted equation: evaluating it, and coefficients.csv.
+
+use std::path::Path;
+
+use super::form::{Form, Point, Shape, Terms};
+use super::{GivenSigma, regression::Regression};
+use crate::error::{Result, bad_input, require};
+use crate::measure::Peak;
+use crate::model::check_magnitude;
+use crate::table::{Cell, Row, Sheet, Table, rounded};
+
+/// The quantities that a model's ranges are of: as columns start and end, and as messages name them.
+const RANGES: [(&str, &str, &str); 3] =
+    [("magnitude", "", "M"), ("rrup", "_km", "Rrup"), ("vs30", "_m_s", "Vs30")];
+
+fn range_columns() -> [[String; 2]; 3] {
+    RANGES.map(|(name, unit, _)| ["min", "max"].map(|end| format!("{name}_{end}{unit}")))
+}
+
+/// One measure's equation.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Curve {
+    pub(super) peak: Peak,
+    pub(super) shape: Shape,
+    pub(super) coefficients: Vec<f64>,
+    pub(super) sigma: GivenSigma,
+}
+
+/// A ground-motion prediction equation, as `larzeh gmpe` wrote it.
+///
+/// ```no_run
+/// let model = larzeh::Gmpe::read("iran-gmpe/coefficients.csv")?;
+/// for prediction in model.predict(6.5, 20.0, Some(400.0))? {
+///     println!("{}: {} (sigma {})", prediction.measure, prediction.median, prediction.sigma_ln);
+/// }
+/// # Ok::<(), larzeh::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Gmpe {
+    pub(super) terms: Terms,
+    pub(super) curves: Vec<Curve>,
+    /// Of the magnitudes, distances and Vs30 that it was fitted to.
+    pub(super) ranges: [[f64; 2]; 3],
+    pub(super) cautions: Vec<String>,
+}
+
+/// What an equation predicts for one measure.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// Its name and unit, such as `pga_g`, `pgv_cm_s` or `psa_0.2_g`.
+    pub measure: String,
+    /// 0 for PGA, and none for PGV.
+    pub period_s: Option<f64>,
+    /// In g, or cm/s for PGV.
+    pub median: f64,
+    /// The total standard deviation of its natural logarithm.
+    pub sigma_ln: f64,
+}
+
+impl Gmpe {
+    /// Reads a `coefficients.csv`.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let sheet = Sheet::read(path.as_ref())?;
+        let number = |row: Row, name: &str| row.number(sheet.column(&[name])?);
+        let optional = |row: Row, name: &str| row.optional_number(sheet.find(&[name])?);
+        let (form, first) = (sheet.column(&["form"])?, sheet.rows().next());
+        let first = first.ok_or_else(|| bad_input!("{} has no rows", sheet.file()))?;
+        let known = Form::NAMES.iter().find(|(name, _)| *name == first.text(form));
+        let (_, form) = known.ok_or_else(|| first.error(form, "must be hinged or simple"))?;
+        let hinges = (1..).map_while(|hinge| optional(first, &format!("hinge_{hinge}_km")).transpose());
+        let terms = Terms::new(*form, &hinges.collect::<Result<Vec<_>>>()?, sheet.find(&["v"])?.is_some());
+
+        let curve = |row: Row| {
+            let is_hinged = *form == Form::Hinged;
+            let shape = Shape {
+                h_km: number(row, "h_km")?,
+                h_slope: if is_hinged { number(row, "h_slope")? } else { 0.0 },
+                hinge_magnitude: if is_hinged { number(row, "hinge_magnitude")? } else { f64::NAN },
+            };
+            let is_pgv = row.name(sheet.column(&["measure"])?)? == Peak::Pgv.column();
+            Ok(Curve {
+                peak: if is_pgv { Peak::Pgv } else { Peak::at_period(number(row, "period_s")?) },
+                shape,
+                coefficients: terms.names().map(|name| number(row, &name)).collect::<Result<_>>()?,
+                sigma: GivenSigma { total: number(row, "total_ln")?, parts: None },
+            })
+        };
+        let curves = sheet.rows().map(curve).collect::<Result<_>>()?;
+        let mut ranges = [[f64::NAN; 2]; 3];
+        for (end, name) in ranges.as_flattened_mut().iter_mut().zip(range_columns().as_flattened()) {
+            *end = optional(first, name)?.unwrap_or(f64::NAN);
+        }
+        let cautions = Vec::from_iter(first.optional_text(sheet.find(&["cautions"])?).map(str::to_owned));
+        Ok(Self { terms, curves, ranges, cautions })
+    }
+
+    /// Every measure for one earthquake and site. Give a Vs30 if, and only if, the equation has a site term.
+    pub fn predict(&self, magnitude: f64, rrup_km: f64, vs30_m_s: Option<f64>) -> Result<Vec<Prediction>> {
+        check_magnitude(magnitude)?;
+        require!(
+            (0.0..=2000.0).contains(&rrup_km),
+            "the rupture distance is {rrup_km} km; it must be from 0 to 2000"
+        );
+        match (self.terms.has_site, vs30_m_s) {
+            (true, None) => return Err(bad_input!("this equation has a site term; give a Vs30 (--vs30)")),
+            (false, Some(_)) => {
+                return Err(bad_input!(
+                    "this equation is for one site condition and has no Vs30 term; leave Vs30 out"
+                ));
+            }
+            (_, vs30) => {
+                require!(
+                    vs30.is_none_or(|vs30| (50.0..=5000.0).contains(&vs30)),
+                    "Vs30 must be from 50 to 5000 m/s"
+                );
+            }
+        }
+        let point = Point { magnitude, rrup_km, vs30_m_s: vs30_m_s.unwrap_or(f64::NAN) };
+        let prediction = |(index, curve): (usize, &Curve)| Prediction {
+            measure: curve.peak.column(),
+            period_s: curve.peak.period_s(),
+            median: self.median(index, &point),
+            sigma_ln: curve.sigma.total,
+        };
+        Ok(self.curves.iter().enumerate().map(prediction).collect())
+    }
+
+    /// The limits of the model, and a line for each value outside the range that it was fitted to.
+    pub fn warnings(&self, magnitude: f64, rrup_km: f64, vs30_m_s: Option<f64>) -> Vec<String> {
+        let values = [magnitude, rrup_km, vs30_m_s.unwrap_or(f64::NAN)];
+        let outside = values
+            .into_iter()
+            .zip(self.ranges)
+            .zip(RANGES)
+            .filter(|((value, [low, high]), _)| value < low || value > high);
+        let warning = |((value, range), (.., name)): ((f64, [f64; 2]), (&str, &str, &str))| {
+            let [low, high] = range.map(|end| rounded(end, 4));
+            format!(
+                "{name} {value} is outside the range of the fit ({low}–{high}); the result is an extrapolation"
+            )
+        };
+        outside.map(warning).chain(self.cautions.iter().cloned()).collect()
+    }
+
+    pub(crate) fn peaks(&self) -> Vec<Peak> {
+        self.curves.iter().map(|curve| curve.peak).collect()
+    }
+
+    pub(crate) fn equation(&self) -> String {
+        self.terms.equation()
+    }
+
+    /// Of the measure at this place in [`Self::peaks`].
+    pub(crate) fn median(&self, measure: usize, point: &Point) -> f64 {
+        let curve = &self.curves[measure];
+        self.terms.ln_median(&curve.shape, &curve.coefficients, point).exp()
+    }
+
+    /// coefficients.csv: a row a measure, which alone is enough to evaluate it.
+    pub(super) fn table(&self, regressions: &[Regression], sigma_source: &str) -> Table {
+        let mut table = Table::default();
+        for (curve, regression) in self.curves.iter().zip(regressions) {
+            let mut row: Vec<(String, Cell)> = vec![
+                ("measure".into(), curve.peak.column().into()),
+                ("period_s".into(), curve.peak.period_s().into()),
+            ];
+            let mut add = |name: &str, cell: Cell| row.push((name.into(), cell));
+            self.terms.names().zip(&curve.coefficients).for_each(|(name, &value)| add(&name, value.into()));
+            add("h_km", curve.shape.h_km.into());
+            if self.terms.form == Form::Hinged {
+                add("h_slope", curve.shape.h_slope.into());
+                add("hinge_magnitude", curve.shape.hinge_magnitude.into());
+            }
+            (1..)
+                .zip(&self.terms.hinges_km)
+                .for_each(|(hinge, &km)| add(&format!("hinge_{hinge}_km"), km.into()));
+            add("between_event_ln", curve.sigma.parts.map(|[between, _]| between).into());
+            add("within_event_ln", curve.sigma.parts.map(|[_, within]| within).into());
+            add("total_ln", curve.sigma.total.into());
+            self.terms
+                .names()
+                .zip(&regression.fit.standard_errors)
+                .for_each(|(name, &error)| add(&format!("{name}_error"), error.into()));
+            add("fit_between_event_ln", regression.sigmas()[0].into());
+            add("fit_within_event_ln", regression.sigmas()[1].into());
+            add("misfit_ln", regression.misfit_ln.into());
+            add("records", regression.records.into());
+            range_columns()
+                .as_flattened()
+                .iter()
+                .zip(self.ranges.as_flattened())
+                .for_each(|(name, &end)| add(name, end.into()));
+            add("sigma_source", sigma_source.into());
+            add("form", self.terms.form.name().into());
+            add("equation", self.equation().into());
+            add("cautions", self.cautions.join(" ").into());
+            let cells: Vec<Cell>;
+            (table.columns, cells) = row.into_iter().unzip();
+            table.push(cells);
+        }
+        table
+    }
+}
