@@ -6,6 +6,8 @@ mod calibrate;
 mod design;
 mod exsim;
 mod finite;
+mod flatfiles;
+mod gmpe;
 mod map;
 mod records;
 mod simulate;
@@ -17,9 +19,11 @@ fn main() {
         ("scaling", simulate::scaling),
         ("records", records::all),
         ("calibrate", calibrate::scaling),
+        ("flatfiles", flatfiles::run),
         ("finite", finite::faults),
         ("design", design::all),
         ("map", map::maps),
+        ("gmpe", gmpe::run),
     ];
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

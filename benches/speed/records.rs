@@ -1,9 +1,7 @@
 //! Rotated spectra, and processing a network.
 
-use std::path::{Path, PathBuf};
-
 use crate::simulate::{hundred_periods, record};
-use crate::timing::{compare, each_s, fastest_s, python_s, show_usage, whole_process};
+use crate::timing::{compare, data, each_s, fastest_s, python_s, show_usage, whole_process};
 
 pub fn all() {
     rotation();
@@ -22,12 +20,9 @@ fn rotation() {
 }
 
 fn processing() {
-    let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
-    let data = std::env::var_os("LARZEH_DATA").map_or_else(default, PathBuf::from);
-    let Ok(folder) = data.join("networks/ridgecrest2019").canonicalize() else {
+    let Some(folder) = data("networks/ridgecrest2019") else {
         return println!("| `process` on Ridgecrest | not run: set LARZEH_DATA | | |");
     };
-    let folder = folder.display().to_string();
     let ours_s = fastest_s(3, || {
         whole_process(&format!("process {folder} --threads 1"));
     });

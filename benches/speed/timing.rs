@@ -1,6 +1,6 @@
 //! Clocks, peers and the rows of the table.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -27,6 +27,13 @@ pub fn python_s(script: &str, arguments: &[&str]) -> Option<f64> {
     let output = command.output().expect("LARZEH_PYTHON runs");
     assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
     Some(String::from_utf8_lossy(&output.stdout).lines().last()?.parse().expect("the script prints seconds"))
+}
+
+/// A path in the reference data, if that is at hand.
+pub fn data(relative: &str) -> Option<String> {
+    let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
+    let path = std::env::var_os("LARZEH_DATA").map_or_else(default, PathBuf::from).join(relative);
+    Some(path.canonicalize().ok()?.display().to_string())
 }
 
 /// The wall time and peak memory of a whole process.

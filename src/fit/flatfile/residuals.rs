@@ -110,6 +110,7 @@ impl Residuals {
             "where predictions come near that, even a true model's residuals are positive",
         ));
         for scenario in scenarios {
+            warnings.extend(scenario.random_vibration_warnings());
             let outside = flatfile
                 .records
                 .iter()
