@@ -35,7 +35,7 @@ use session::Session;
 
 #[derive(Parser)]
 #[command(name = "larzeh", version, about, max_term_width = 100)]
-#[command(before_help = "Example: larzeh simulate ahar -m 6.5 -r 30")]
+#[command(before_help = "Example: larzeh simulate iran -m 6.5 -r 30")]
 struct Cli {
     #[command(subcommand)]
     command: Command,

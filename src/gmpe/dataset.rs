@@ -65,9 +65,7 @@ impl Dataset {
 
     /// The ranges of magnitude, distance and Vs30.
     pub(crate) fn ranges(&self) -> [[f64; 2]; 3] {
-        let parts: [fn(&Point) -> f64; 3] =
-            [|point| point.magnitude, |point| point.rrup_km, |point| point.vs30_m_s];
-        parts.map(|part| extent(self.points.iter().map(part)))
+        [0, 1, 2].map(|part| extent(self.points.iter().map(|point| point.parts()[part])))
     }
 
     /// The flatfile's columns after `record` and `event`.
@@ -83,9 +81,8 @@ impl Dataset {
 
     /// One of [`Self::number_columns`] for one record.
     pub(super) fn number(&self, record: usize, column: usize) -> f64 {
-        let Point { magnitude, rrup_km, vs30_m_s } = self.points[record];
         match column.checked_sub(3) {
-            None => [magnitude, rrup_km, vs30_m_s][column],
+            None => self.points[record].parts()[column],
             Some(place) if place < self.drawn.len() => self.drawn[place].1[record].into(),
             Some(place) => self.values[place - self.drawn.len()][record].into(),
         }

@@ -28,6 +28,12 @@ pub(crate) struct Point {
     pub(crate) vs30_m_s: f64,
 }
 
+impl Point {
+    pub(crate) fn parts(&self) -> [f64; 3] {
+        [self.magnitude, self.rrup_km, self.vs30_m_s]
+    }
+}
+
 /// The parameters that are not linear.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Shape {

@@ -24,12 +24,10 @@ impl Cells {
     pub(super) fn of(dataset: &Dataset) -> Self {
         let (mut places, mut points) = (HashMap::new(), Vec::new());
         let cell = |point: &Point| {
-            *places.entry([point.magnitude, point.rrup_km, point.vs30_m_s].map(f64::to_bits)).or_insert_with(
-                || {
-                    points.push(*point);
-                    points.len() as u32 - 1
-                },
-            )
+            *places.entry(point.parts().map(f64::to_bits)).or_insert_with(|| {
+                points.push(*point);
+                points.len() as u32 - 1
+            })
         };
         let of_record = dataset.points.iter().map(cell).collect();
         Self { points, of_record }

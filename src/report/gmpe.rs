@@ -248,13 +248,13 @@ impl GmpeRun<'_> {
             };
             let (residuals, y): (Vec<f64>, _) =
                 (sample.iter().map(residual).collect(), || Axis::linear("Residual (ln)"));
-            let panels: [(Plot, fn(&Point) -> f64); 3] = [
-                (self.frame(Along::Magnitude, y()), |point| point.magnitude),
-                (self.frame(Along::Distance, y()), |point| point.rrup_km),
-                (Plot::new(Axis::log("Vs30 (m/s)"), y()), |point| point.vs30_m_s),
-            ];
-            for (plot, part) in panels {
-                let xs: Vec<f64> = sample.iter().map(|&record| part(&dataset.points[record])).collect();
+            let site = Plot::new(Axis::log("Vs30 (m/s)"), y());
+            for (part, plot) in [self.frame(Along::Magnitude, y()), self.frame(Along::Distance, y()), site]
+                .into_iter()
+                .enumerate()
+            {
+                let xs: Vec<f64> =
+                    sample.iter().map(|&record| dataset.points[record].parts()[part]).collect();
                 let plot = plot.points(&xs, &residuals, Style::new("", GREY).size(1.6).opacity(0.6));
                 plots.push(
                     plot.horizontal(0.0, Style::new("", BLACK).size(0.8))

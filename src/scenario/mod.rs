@@ -19,7 +19,7 @@ mod variability;
 
 use std::path::Path;
 
-pub(crate) use builtin::{PathModel, path_models};
+pub(crate) use builtin::path_models;
 pub(crate) use draft::{Draft, fitted};
 pub(crate) use event::Event;
 use layers::Layers;

@@ -4,7 +4,7 @@ use nalgebra::DVector;
 
 use super::parameters::{Parameter, centre_stress};
 use super::predict::Predictor;
-use super::solve::{Problem, Share, Solution};
+use super::solve::{Grid, Problem, Share, Solution};
 use super::{Residuals, Trigger, detect_trigger_g, trigger_warning};
 use crate::error::{Result, require};
 use crate::fit::fixed::{Fix, Fixed};
@@ -251,7 +251,7 @@ fn cross_validate(
     whole: &Solution,
     folds: usize,
     progress: Progress,
-) -> Result<(Vec<Vec<f64>>, Vec<DVector<f64>>)> {
+) -> Result<(Grid, Vec<DVector<f64>>)> {
     let records = &problem.flatfile.records;
     // Dealing events out in order of size gives folds of like size, and needs no seed.
     let mut sizes = vec![0; problem.flatfile.events.len()];

@@ -23,7 +23,7 @@ const LONGEST_STEP: f64 = 1.5;
 const STALE: f64 = 0.1;
 
 /// ln of each measure (inner) for each record (outer), or its derivative.
-type Grid = Vec<Vec<f64>>;
+pub(super) type Grid = Vec<Vec<f64>>;
 
 pub(super) struct Problem<'a> {
     pub(super) flatfile: &'a Flatfile,
