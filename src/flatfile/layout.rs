@@ -158,10 +158,18 @@ impl<'a> Layout<'a> {
 
 /// The period in a column's name. Its decimal mark may be `.`, `,`, `_` or `p`.
 fn period_in(name: &str, pattern: &str) -> Option<f64> {
-    let plain = |text: &str| text.to_lowercase().replace(' ', "");
-    let (name, pattern) = (plain(name), plain(pattern));
+    let letters: Vec<char> = name.chars().collect();
+    let is_digit = |index: usize| letters.get(index).is_some_and(char::is_ascii_digit);
+    let is_mark = |index: usize| {
+        "_pP".contains(letters[index]) && index > 0 && is_digit(index - 1) && is_digit(index + 1)
+    };
+    let key = column_key(
+        &(0..letters.len())
+            .map(|index| if is_mark(index) { '.' } else { letters[index] })
+            .collect::<String>(),
+    );
     let (before, after) = pattern.split_once("{}")?;
-    let period = name.strip_prefix(before)?.strip_suffix(after)?.replace([',', '_', 'p'], ".");
+    let period = key.strip_prefix(&column_key(before))?.strip_suffix(&column_key(after))?;
     period.parse().ok().filter(|period_s: &f64| period_s.is_finite() && *period_s >= 0.0)
 }
 
@@ -174,6 +182,7 @@ mod tests {
         assert_eq!(period_in("PSA_0,25_g", "psa_{}_g"), Some(0.25));
         assert_eq!(period_in("rotD50_T10_000", "rotD50_T{}"), Some(10.0));
         assert_eq!(period_in("SA(0.010)", "SA({})"), Some(0.01));
+        assert_eq!(period_in("PSA 0p3 (g)", "psa_{}_g"), Some(0.3));
         assert_eq!(period_in("Type", "T{}"), None);
     }
 }
