@@ -125,7 +125,7 @@ struct UncertaintyArgs {
     fields: Option<u32>,
     /// Standard deviations in ln units [default: the scenario's, or else those of iran]
     #[arg(long, value_name = "BETWEEN,WITHIN", allow_hyphen_values = true, value_parser = numbers::<2>)]
-    scatter: Option<[f64; 2]>,
+    sigma: Option<[f64; 2]>,
     /// Give fields the longer correlation of regions where like soils lie together
     #[arg(long, requires = "fields")]
     vs30_clustered: bool,
@@ -229,7 +229,7 @@ impl Args {
             percentiles: self.uncertainty.percentiles.clone(),
             thresholds: self.uncertainty.exceed.clone(),
             fields: self.uncertainty.fields.unwrap_or(0) as usize,
-            scatter_ln: self.uncertainty.scatter,
+            scatter_ln: self.uncertainty.sigma,
             is_vs30_clustered: self.uncertainty.vs30_clustered,
             seed: self.seed,
             shown: self.drawing.layer.clone(),

@@ -6,12 +6,12 @@ use super::fields::Fields;
 use super::medians::{Located, Medians, PeakTable, simulated};
 use super::vs30::Ground;
 use super::{Bounds, Grid, Layer, Measure, Outlines, Places, Recorded, Threshold, Town, Vs30Source};
-use crate::error::{Error, Result, bad_input, require};
+use crate::error::{Result, bad_input, require};
 use crate::geo::Position;
 use crate::measure::Peak;
 use crate::model::{Distance, FiniteFault, Source};
 use crate::progress::Progress;
-use crate::scenario::{Scenario, Sigmas};
+use crate::scenario::{SCATTER_LENDER, Scenario, Sigmas};
 use crate::simulate::{Place, RandomVibration, Receiver, Study};
 use crate::stats::round_step;
 use crate::table::{rounded, six_digits};
@@ -24,8 +24,6 @@ const MOST_TIME_SERIES: usize = 2_000_000;
 /// Cells times fields, and cells times the peaks in a field.
 const MOST_FIELD_ROWS: usize = 50_000_000;
 const MOST_FIELD_VALUES: usize = 2_500_000;
-/// The scenario whose recorded scatter stands in where there is no other.
-const SCATTER_LENDER: &str = "iran";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Method {
@@ -214,7 +212,7 @@ impl MapOptions {
         if let Some([between, within]) = self.scatter_ln {
             require!(
                 [between, within].iter().all(|sigma| (0.0..=3.0).contains(sigma)) && between + within > 0.0,
-                "--scatter is {between},{within}; give standard deviations in ln units from 0 to 3, like 0.4,0.6"
+                "--sigma is {between},{within}; give standard deviations in ln units from 0 to 3, like 0.4,0.6"
             );
         }
         let layers = self.layer_count();
@@ -269,15 +267,12 @@ impl<'a> Plan<'a> {
                 scenario.name
             );
         }
-        let sigmas = match (options.scatter_ln, &scenario.scatter) {
-            (Some([between_event, remaining]), _) => {
+        let sigmas = match options.scatter_ln {
+            Some([between_event, remaining]) => {
                 vec![Sigmas { between_event, between_station: 0.0, remaining }; peaks.len()]
             }
-            (None, own) => {
-                let scatter =
-                    if own.is_some() { own.clone() } else { Scenario::load(SCATTER_LENDER)?.scatter };
-                let scatter =
-                    scatter.ok_or_else(|| Error::Failed(format!("{SCATTER_LENDER} has no scatter")))?;
+            None => {
+                let (scatter, _) = scenario.scatter_or_fallback()?;
                 peaks.iter().map(|&peak| scatter.at(peak)).collect()
             }
         };
@@ -392,7 +387,7 @@ impl<'a> Plan<'a> {
             (Some(_), _) => "as given".into(),
             (None, Some(_)) => "the scenario's own".into(),
             (None, None) => format!(
-                "that of {SCATTER_LENDER}, as {} has none (--scatter gives another)",
+                "that of {SCATTER_LENDER}, as {} has none (--sigma gives another)",
                 self.scenario.name
             ),
         };

@@ -26,7 +26,7 @@ use layers::Layers;
 pub(crate) use layers::parse_toml;
 pub(crate) use limits::DataRanges;
 pub(crate) use print::toml_text;
-pub(crate) use scatter::{Scatter, Sigmas};
+pub(crate) use scatter::{SCATTER_LENDER, Scatter, Sigmas};
 use section::{Parsed, Section};
 pub(crate) use settings::{PeakFactor, Simulation, Window};
 pub(crate) use smsim::import_smsim;

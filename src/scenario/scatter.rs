@@ -11,7 +11,7 @@ const KEYS: [&str; 3] = ["between_event_ln", "between_station_ln", "remaining_ln
 const SHORTEST_S: f64 = 0.001;
 
 /// The scenario whose scatter stands in for one that has none.
-const LENDER: &str = "iran";
+pub(crate) const SCATTER_LENDER: &str = "iran";
 
 /// Standard deviations in ln units.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -70,7 +70,10 @@ impl Scatter {
 impl Scenario {
     /// Its own scatter, or else the nearest thing to it, with the name of the scenario that it is from.
     pub(crate) fn scatter_or_fallback(&self) -> Result<(Scatter, String)> {
-        let owner = if self.scatter.is_some() { self.clone() } else { Self::load(LENDER)? };
-        Ok((owner.scatter.ok_or_else(|| Error::Failed(format!("{LENDER} has no scatter")))?, owner.name))
+        let owner = if self.scatter.is_some() { self.clone() } else { Self::load(SCATTER_LENDER)? };
+        Ok((
+            owner.scatter.ok_or_else(|| Error::Failed(format!("{SCATTER_LENDER} has no scatter")))?,
+            owner.name,
+        ))
     }
 }

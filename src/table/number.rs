@@ -7,7 +7,7 @@ pub(crate) fn six_digits(value: f64) -> String {
     rounded(value, 6)
 }
 
-/// A number with at most `digits` significant digits and no trailing zeros.
+/// A number with at most `digits` significant digits, up to nine, and no trailing zeros.
 pub(crate) fn rounded(value: f64, digits: i32) -> String {
     let mut text = Vec::new();
     push_rounded(&mut text, value, digits);
@@ -24,38 +24,61 @@ pub(crate) fn push_rounded(text: &mut Vec<u8>, value: f64, digits: i32) {
     if size == 0.0 {
         return text.push(b'0');
     }
-    if !(1e-4..1e9).contains(&size) {
-        let long = format!("{value:.*e}", digits as usize - 1);
-        let _infallible = match long.split_once('e') {
-            Some((mantissa, power)) if mantissa.contains('.') => {
-                let short = mantissa.trim_end_matches('0').trim_end_matches('.');
-                write!(text, "{short}e{power}")
-            }
-            _ => write!(text, "{long}"),
-        };
+    if !(1e-20..1e20).contains(&size) {
+        let shortened: f64 = format!("{value:.*e}", digits as usize - 1).parse().unwrap_or(value);
+        let _infallible = write!(text, "{shortened:e}");
         return;
     }
-    let mut decimals = digits - 1 - size.log10().floor() as i32;
-    let mut whole = (size * 10f64.powi(decimals)).round() as u64;
-    while decimals < 0 {
-        (whole, decimals) = (whole * 10, decimals + 1);
-    }
-    while decimals > 0 && whole.is_multiple_of(10) {
-        (whole, decimals) = (whole / 10, decimals - 1);
-    }
-    let start = text.len();
-    let mut place = 0;
-    while whole > 0 || place <= decimals {
-        if place == decimals && place > 0 {
-            text.push(b'.');
-        }
-        text.push(b'0' + (whole % 10) as u8);
-        (whole, place) = (whole / 10, place + 1);
-    }
+    let (figures, count, power) = leading_figures(size, digits);
+    // The text is laid out among zeros, so that any between the figures and the point are there already.
+    let mut layout = [b'0'; 40];
+    let is_plain = (-4..9).contains(&power);
+    let whole_places = if is_plain { power.max(0) as usize + 1 } else { 1 };
+    let first = if is_plain { (-power).max(0) as usize } else { 0 };
+    layout[first..first + MOST_DIGITS].copy_from_slice(&figures);
+    layout.copy_within(whole_places..whole_places + 20, whole_places + 1);
+    layout[whole_places] = b'.';
+    let length = if first + count > whole_places { first + count + 1 } else { whole_places };
     if value < 0.0 {
         text.push(b'-');
     }
-    text[start..].reverse();
+    // A copy of fixed size, cut back, is quicker than one of just the right size.
+    let end = text.len() + length;
+    text.extend_from_slice(&layout[..24]);
+    text.truncate(end);
+    if !is_plain {
+        let _infallible = write!(text, "e{power}");
+    }
+}
+
+const MOST_DIGITS: usize = 9;
+/// From 10^−32 up.
+const POWERS_OF_TEN: [f64; 64] = {
+    let (mut powers, mut step, mut power) = ([1.0; 64], 1, 10.0);
+    while step < 32 {
+        (powers[32 + step], powers[32 - step]) = (power, 1.0 / power);
+        (step, power) = (step + 1, power * 10.0);
+    }
+    powers
+};
+
+/// The first `digits` figures, rounded and padded with zeros; how many are left without trailing
+/// zeros; and the power of ten of the first.
+fn leading_figures(size: f64, digits: i32) -> ([u8; MOST_DIGITS], usize, i32) {
+    let ten_to = |power: i32| POWERS_OF_TEN[(32 + power) as usize];
+    // 1233 / 4096 is log10 of 2, so the binary exponent gives the power or one less.
+    let mut power = (((size.to_bits() >> 52) as i32 - 1023) * 1233) >> 12;
+    power += i32::from(size >= ten_to(power + 1));
+    let whole = (size * ten_to(digits - 1 - power) + 0.5) as u32;
+    let mut padded = whole * ten_to(MOST_DIGITS as i32 - digits) as u32;
+    if padded == 1_000_000_000 {
+        (padded, power) = (padded / 10, power + 1);
+    }
+    let thirds = [padded / 1_000_000, padded / 1000 % 1000, padded % 1000];
+    let figures =
+        thirds.map(|third| [third / 100, third / 10 % 10, third % 10].map(|figure| b'0' + figure as u8));
+    let figures: [u8; MOST_DIGITS] = std::array::from_fn(|place| figures[place / 3][place % 3]);
+    (figures, figures.iter().rposition(|&figure| figure != b'0').map_or(1, |last| last + 1), power)
 }
 
 #[cfg(test)]

@@ -92,7 +92,7 @@ fn openquake_imports_each_value_at_its_own_site() {
     // With next to no scatter, a field's value tells its site. Some cells are not covered.
     let model = data("site/nw-iran-site-model.csv");
     sandbox.run(&format!(
-        "map ahar-2012-first --spacing 15 --vs30-file {model} --fields 3 --scatter 0,0.00001 -o out"
+        "map ahar-2012-first --spacing 15 --vs30-file {model} --fields 3 --sigma 0,0.00001 -o out"
     ));
     let (imported, grid) =
         (sandbox.python("map_openquake.py", &["out/openquake"]).table(), sandbox.table("out/grid.csv"));

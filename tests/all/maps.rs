@@ -82,7 +82,7 @@ fn percentiles_and_probabilities_follow_the_scatter_that_is_named() {
     assert!(
         sandbox.run(&format!("{job} -o lent")).stderr.contains("that of iran, as ahar-2012-first has none")
     );
-    assert!(sandbox.run(&format!("{job} --scatter 0.3,0.4 -o given")).stderr.contains("as given"));
+    assert!(sandbox.run(&format!("{job} --sigma 0.3,0.4 -o given")).stderr.contains("as given"));
     let table = sandbox.table("given/grid.csv");
     let medians = table.numbers("pga_g");
     assert_close("p50", &table.numbers("pga_p50_g"), &medians, 1e-5);
@@ -117,7 +117,7 @@ fn fields_have_the_stated_variance_and_correlations() {
     // Cells of 1 km.
     let job = "map iran -m 6 --epicentre 0,30 --bounds 30,0,30.2695,0.2713 --spacing 1 --periods 0.3,3 --format csv";
     for (flags, tau, ranges_km) in
-        [("--scatter 0,0.6", 0.0, [8.5, 33.1]), ("--scatter 0.4,0.6 --vs30-clustered", 0.4, [40.7, 33.1])]
+        [("--sigma 0,0.6", 0.0, [8.5, 33.1]), ("--sigma 0.4,0.6 --vs30-clustered", 0.4, [40.7, 33.1])]
     {
         sandbox.run(&format!("{job} {flags} --fields 500 -o out --force"));
         let (grid, fields) = (sandbox.table("out/grid.csv"), sandbox.table("out/openquake/gmfs.csv"));
@@ -145,7 +145,7 @@ fn fields_have_the_stated_variance_and_correlations() {
         let between_periods = product(&short, &long) / (tau * tau + 0.36);
         assert!((between_periods - 0.254).abs() < 0.08, "{between_periods}");
     }
-    sandbox.run(&format!("{job} --scatter 0.4,0.6 --vs30-clustered --fields 2 --threads 1 -o few"));
+    sandbox.run(&format!("{job} --sigma 0.4,0.6 --vs30-clustered --fields 2 --threads 1 -o few"));
     assert!(sandbox.read("out/openquake/gmfs.csv").starts_with(&sandbox.read("few/openquake/gmfs.csv")));
 }
 
@@ -253,7 +253,7 @@ fn what_cannot_be_mapped_is_refused_at_once() {
         ("--bounds -48,38,-46,40", "the limit is 2000 km"),
         ("--percentiles 0.84", "like 16,84"),
         ("--exceed sa=1", "like pga=0.2"),
-        ("--scatter 0,0", "like 0.4,0.6"),
+        ("--sigma 0,0", "like 0.4,0.6"),
         ("--periods -1", "period"),
         ("--layer psa_2", "pga, pgv, psa_0.3"),
         ("--finite-fault", "give --strike and --dip"),
