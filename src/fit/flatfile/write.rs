@@ -88,7 +88,7 @@ impl FlatfileCalibration {
             extent(high.iter().map(|split| split.bias().exp())).map(|factor| rounded(factor, 2));
         let period_s = high.first()?.peak.period_s()?;
         Some(format!(
-            "It may be low from {period_s} s up: the few records usable there, which are the strongest, are {least} to {most} times its values."
+            "The model may be low from {period_s} s up: the few records usable there, which are the strongest, are {least} to {most} times its values."
         ))
     }
 
@@ -97,7 +97,7 @@ impl FlatfileCalibration {
         if events < ENOUGH_EVENTS {
             let earthquakes =
                 if events == 1 { "one earthquake".into() } else { format!("{events} earthquakes") };
-            cautions.push(format!("It was fitted to {earthquakes} only, so its stress is not the region's and its intervals leave out the scatter between events."));
+            cautions.push(format!("The model was fitted to {earthquakes} only, so its stress is not the region's and its intervals leave out the scatter between events."));
         }
         let is_unresolved = |estimate: &&Estimate| estimate.status == Status::Unresolved;
         let held: Vec<String> =
@@ -112,13 +112,13 @@ impl FlatfileCalibration {
         if let Some((period_s, sigmas)) = self.scatter.first() {
             let (factor, peak) = (rounded(sigmas.total().exp(), 2), Peak::at_period(*period_s).label());
             cautions.push(format!(
-                "It gives medians: one record in six has a {peak} over {factor} times as high."
+                "The model gives medians: one record in six has a {peak} over {factor} times as high."
             ));
         }
         cautions.extend(self.long_period_caution());
         if !vs30s.is_empty() {
             let [low, high] = [0.05, 0.95].map(|fraction| rounded(percentile(vs30s, fraction), 2));
-            cautions.push(format!("Nine in ten of its records are from sites of Vs30 {low}–{high} m/s, and its site response is linear."));
+            cautions.push(format!("Nine in ten of the model's records are from sites of Vs30 {low}–{high} m/s, and its site response is linear."));
         }
         cautions
     }
