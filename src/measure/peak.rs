@@ -7,53 +7,69 @@ use fearless_simd::prelude::*;
 
 use super::lanes::{BLOCK, Bank, HALO, LANES, Lanes, OVERSHOOT, Parabola, Recurrence, State};
 
-/// Two banks at once hide the latency of each step.
-const BANKS: usize = 2;
+/// The blocks between two looks at whether a later peak is possible.
+const STRETCH: usize = 8;
 
 /// A block's starting state and largest absolute sample, for each bank.
-type Checkpoint<S> = ([State<S>; BANKS], [Lanes<S>; BANKS]);
+type Checkpoint<S, const BANKS: usize> = ([State<S>; BANKS], [Lanes<S>; BANKS]);
 
 /// Peak pseudo-acceleration, free vibration included, in the units of `drive`.
 #[inline(always)]
 pub(super) fn peak_responses<S: Simd>(simd: S, recurrences: &[Recurrence], drive: &[f32]) -> Vec<f64> {
     let largest_to_come = largest_to_come(simd, drive);
-    let mut checkpoints = Vec::with_capacity(largest_to_come.len());
     let mut peaks = Vec::with_capacity(recurrences.len());
-    for group in recurrences.chunks(BANKS * LANES) {
-        let (first, second) = group.split_at(group.len().min(LANES));
-        let banks = [Bank::new(simd, first), Bank::new(simd, if second.is_empty() { first } else { second })];
-        let (sampled, last_states) = scan(simd, &banks, drive, &largest_to_come, &mut checkpoints);
-        for (index, members) in group.chunks(LANES).enumerate() {
-            let mut peak = sampled[index];
-            for (block, (states, largest)) in checkpoints.iter().enumerate() {
-                if (largest[index] * OVERSHOOT).simd_gt(sampled[index]).any_true() {
-                    peak =
-                        peak.max(peak_between_samples(&banks[index], states[index], &drive[block * BLOCK..]));
-                }
-            }
-            let last = last_states[index];
-            for (lane, recurrence) in members.iter().enumerate() {
-                let amplitude = recurrence.free_amplitude(last.u[lane], last.change[lane]);
-                let mut peak = peak[lane];
-                if amplitude.norm_sqr() > f64::from(peak).powi(2) {
-                    peak = recurrence.free_vibration(amplitude).fold(peak, |peak, u| peak.max(u.abs()));
-                }
-                peaks.push(recurrence.stiffness * f64::from(peak));
-            }
+    // Two banks at once hide the latency of each step.
+    for group in recurrences.chunks(2 * LANES) {
+        match group.split_at(group.len().min(LANES)) {
+            (only, []) => push_peaks(simd, [only], drive, &largest_to_come, &mut peaks),
+            (first, second) => push_peaks(simd, [first, second], drive, &largest_to_come, &mut peaks),
         }
     }
     peaks
 }
 
-/// For each block, the largest absolute input after it.
+#[inline(always)]
+fn push_peaks<S: Simd, const BANKS: usize>(
+    simd: S,
+    groups: [&[Recurrence]; BANKS],
+    drive: &[f32],
+    largest_to_come: &[f32],
+    peaks: &mut Vec<f64>,
+) {
+    let mut banks = [Bank::new(simd, groups[0]); BANKS];
+    for (bank, members) in banks.iter_mut().zip(groups).skip(1) {
+        *bank = Bank::new(simd, members);
+    }
+    let mut checkpoints = Vec::with_capacity(drive.len() / BLOCK);
+    let (sampled, last_states) = scan(simd, &banks, drive, largest_to_come, &mut checkpoints);
+    for (index, members) in groups.into_iter().enumerate() {
+        let mut peak = sampled[index];
+        for (block, (states, largest)) in checkpoints.iter().enumerate() {
+            if (largest[index] * OVERSHOOT).simd_gt(sampled[index]).any_true() {
+                peak = peak.max(peak_between_samples(&banks[index], states[index], &drive[block * BLOCK..]));
+            }
+        }
+        let last = last_states[index];
+        for (lane, recurrence) in members.iter().enumerate() {
+            let amplitude = recurrence.free_amplitude(last.u[lane], last.change[lane]);
+            let mut peak = peak[lane];
+            if amplitude.norm_sqr() > f64::from(peak).powi(2) {
+                peak = recurrence.free_vibration(amplitude).fold(peak, |peak, u| peak.max(u.abs()));
+            }
+            peaks.push(recurrence.stiffness * f64::from(peak));
+        }
+    }
+}
+
+/// For each stretch, the largest absolute input after it.
 #[inline(always)]
 fn largest_to_come<S: Simd>(simd: S, drive: &[f32]) -> Vec<f32> {
-    let blocks = drive.as_chunks::<BLOCK>().0;
-    let mut to_come = vec![0.0; blocks.len()];
+    let stretches = drive.chunks(STRETCH * BLOCK);
+    let mut to_come = vec![0.0; stretches.len()];
     let mut largest = Lanes::splat(simd, 0.0);
-    for (to_come, block) in to_come.iter_mut().zip(blocks).rev() {
+    for (to_come, stretch) in to_come.iter_mut().zip(stretches).rev() {
         *to_come = largest.reduce_max();
-        for inputs in block.as_chunks::<LANES>().0 {
+        for inputs in stretch.as_chunks::<LANES>().0 {
             largest = largest.max(Lanes::from_slice(simd, inputs).abs());
         }
     }
@@ -62,28 +78,31 @@ fn largest_to_come<S: Simd>(simd: S, drive: &[f32]) -> Vec<f32> {
 
 /// Steps until no later peak is possible. Returns the largest samples and the states reached.
 #[inline(always)]
-fn scan<S: Simd>(
+fn scan<S: Simd, const BANKS: usize>(
     simd: S,
     banks: &[Bank<S>; BANKS],
     drive: &[f32],
     largest_to_come: &[f32],
-    checkpoints: &mut Vec<Checkpoint<S>>,
+    checkpoints: &mut Vec<Checkpoint<S, BANKS>>,
 ) -> ([Lanes<S>; BANKS], [State<S>; BANKS]) {
     let mut states = [State::at_rest(simd); BANKS];
     let mut start = states;
     let mut peaks = [Lanes::splat(simd, 0.0); BANKS];
     run(banks, &mut states, &drive[..HALO], &mut peaks);
-    checkpoints.clear();
-    for (inputs, &to_come) in drive[HALO..].as_chunks::<BLOCK>().0.iter().zip(largest_to_come) {
-        let mut largest = [Lanes::splat(simd, 0.0); BANKS];
-        run(banks, &mut states, &inputs[..BLOCK - HALO], &mut largest);
-        let next_start = states;
-        run(banks, &mut states, &inputs[BLOCK - HALO..], &mut largest);
-        checkpoints.push((start, largest));
-        start = next_start;
+    for (stretch, &to_come) in drive[HALO..].as_chunks::<BLOCK>().0.chunks(STRETCH).zip(largest_to_come) {
+        for inputs in stretch {
+            let mut largest = [Lanes::splat(simd, 0.0); BANKS];
+            run(banks, &mut states, &inputs[..BLOCK - HALO], &mut largest);
+            let next_start = states;
+            run(banks, &mut states, &inputs[BLOCK - HALO..], &mut largest);
+            checkpoints.push((start, largest));
+            start = next_start;
+            for bank in 0..BANKS {
+                peaks[bank] = peaks[bank].max(largest[bank]);
+            }
+        }
         let mut may_grow = false;
         for bank in 0..BANKS {
-            peaks[bank] = peaks[bank].max(largest[bank]);
             may_grow |= (banks[bank].future_bound(&states[bank], to_come) * OVERSHOOT)
                 .simd_gt(peaks[bank])
                 .any_true();
@@ -96,7 +115,7 @@ fn scan<S: Simd>(
 }
 
 #[inline(always)]
-fn run<S: Simd>(
+fn run<S: Simd, const BANKS: usize>(
     banks: &[Bank<S>; BANKS],
     states: &mut [State<S>; BANKS],
     inputs: &[f32],

@@ -88,7 +88,7 @@ impl RmsDuration {
             Self::BooreThompson([c1, c2, c3, c4, c5, c6, c7, ..]) => {
                 let power = |exponent: f64| if exponent == 2.0 { eta * eta } else { eta.powf(exponent) };
                 let level = c1 + c2 * (1.0 - power(c3)) / (1.0 + power(c3));
-                level * (1.0 + c4 * ringing * (eta / (1.0 + c5 * power(c6))).powf(c7))
+                level * (1.0 + c4 * ringing * (c7 * (eta / (1.0 + c5 * power(c6))).ln()).exp())
             }
             Self::BooreJoyner1984 => 1.0 + ringing * eta / (1.0 + eta.powi(3) / 3.0),
             Self::LiuPezeshk1999 => 1.0 + ringing * eta / (1.0 + eta.powi(2) * TAU.sqrt() * bandwidth),

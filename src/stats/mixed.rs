@@ -66,28 +66,37 @@ impl MixedModel {
             Factor { place, weights: vec![0.0; count], sums: DMatrix::zeros(width, count) }
         });
         let weight_of = |row: usize| weights.map_or(1.0, |weights| weights[row]);
-        let weighted = |column: &[f64]| {
-            column.iter().enumerate().map(|(row, value)| weight_of(row) * value).collect::<Vec<_>>()
+        // Rows of one level mostly stand together, and are summed as a run.
+        let runs = [0, 1].map(|place| {
+            Vec::from_iter(levels.chunk_by(|a, b| a[place] == b[place]).map(|run| (run[0][place], run.len())))
+        });
+        let by_level = |place: usize, mut values: &[f64], add: &mut dyn FnMut(usize, f64)| {
+            for &(level, length) in &runs[place] {
+                add(level, sum(values.split_off(..length).unwrap_or_default()));
+            }
         };
         let mut products = DMatrix::zeros(width, width);
-        for (index, column) in columns.iter().enumerate() {
-            let column = weighted(column);
+        for (index, &column) in columns.iter().enumerate() {
+            let weighted: Option<Vec<f64>> =
+                weights.map(|weights| weights.iter().zip(column).map(|(a, b)| a * b).collect());
+            let column = weighted.as_deref().unwrap_or(column);
             for other in 0..=index {
-                products[(index, other)] = dot(&column, columns[other]);
+                products[(index, other)] = dot(column, columns[other]);
             }
             for factor in &mut factors {
-                levels
-                    .iter()
-                    .zip(&column)
-                    .for_each(|(pair, value)| factor.sums[(index, pair[factor.place])] += value);
+                by_level(factor.place, column, &mut |level, total| factor.sums[(index, level)] += total);
             }
         }
         products.fill_upper_triangle_with_lower_triangle();
         for factor in &mut factors {
-            levels
-                .iter()
-                .enumerate()
-                .for_each(|(row, pair)| factor.weights[pair[factor.place]] += weight_of(row));
+            match weights {
+                Some(weights) => {
+                    by_level(factor.place, weights, &mut |level, total| factor.weights[level] += total)
+                }
+                None => runs[factor.place]
+                    .iter()
+                    .for_each(|&(level, length)| factor.weights[level] += length as f64),
+            }
         }
 
         let used =
@@ -266,14 +275,18 @@ impl MixedFit {
     }
 }
 
-/// Four partial sums keep the additions from waiting on each other.
+/// Eight partial sums keep the additions from waiting on each other.
+fn sum(values: &[f64]) -> f64 {
+    let (chunks, rest) = values.as_chunks::<8>();
+    let sums = chunks.iter().fold([0.0; 8], |sums, chunk| std::array::from_fn(|i| sums[i] + chunk[i]));
+    sums.iter().chain(rest).sum()
+}
+
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let sums = a_chunks
-        .iter()
-        .zip(b_chunks)
-        .fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let products = a_chunks.iter().zip(b_chunks);
+    let sums = products.fold([0.0; 8], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
+    sum(&sums) + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// Sorts by level, and adds up the weights of repeats.
