@@ -86,8 +86,8 @@ pub(super) struct Fields {
     medians: Medians,
     /// Between and within events, for each peak.
     sigmas: Vec<[f64; 2]>,
-    /// The sites in the order of drawing, by which the next two are also indexed.
-    order: Vec<usize>,
+    /// Each site's turn in the drawing, by which the next two are indexed.
+    turns: Vec<usize>,
     neighbours: Vec<[u32; NEIGHBOURS]>,
     /// For each peak.
     conditionals: Vec<Vec<Conditional>>,
@@ -102,6 +102,8 @@ impl Fields {
         check_apart(places, &sites)?;
         let mut order = Vec::from_iter(0..sites.len());
         order.shuffle(&mut random_stream(0, &[]));
+        let mut turns = vec![0; sites.len()];
+        order.iter().enumerate().for_each(|(turn, &site)| turns[site] = turn);
         let frame = plan.fault.plane.frame;
         let points_km: Vec<[f64; 2]> =
             order.iter().map(|&site| frame.east_north_km(places.position(sites[site]))).collect();
@@ -130,7 +132,7 @@ impl Fields {
             peaks,
             sites,
             medians,
-            order,
+            turns,
             neighbours,
         })
     }
@@ -141,20 +143,25 @@ impl Fields {
         let (peaks, sites) = (self.peaks.len(), self.sites.len());
         let normals: Vec<f64> = (0..peaks * (1 + sites)).map(|_| random.sample(StandardNormal)).collect();
         let (of_event, of_sites) = normals.split_at(peaks);
-        let field_of = |peak: usize| {
-            let (mixing, [between, within]) = (&self.mixing[peak], self.sigmas[peak]);
-            let between = between * dot(mixing, of_event);
-            let (mut deviates, mut values) = (vec![0.0f32; sites], vec![0.0; sites]);
-            for (turn, (conditional, normals)) in
-                self.conditionals[peak].iter().zip(of_sites.chunks(peaks)).enumerate()
-            {
-                let near = self.neighbours[turn].iter().zip(&conditional.weights);
-                let expected: f32 = near.map(|(&other, weight)| weight * deviates[other as usize]).sum();
-                deviates[turn] = expected + conditional.sigma * dot(mixing, normals) as f32;
-                let (site, residual) = (self.order[turn], between + within * f64::from(deviates[turn]));
-                values[site] = self.medians[peak][self.sites[site]] * (residual as f32).exp();
+        // A place's peaks lie together, so that each neighbour costs one fetch from memory.
+        let mut deviates = vec![0.0f32; peaks * sites];
+        for (turn, (neighbours, normals)) in self.neighbours.iter().zip(of_sites.chunks(peaks)).enumerate() {
+            for (peak, mixing) in self.mixing.iter().enumerate() {
+                let Conditional { weights, sigma } = &self.conditionals[peak][turn];
+                let near = neighbours.iter().zip(weights);
+                let expected: f32 =
+                    near.map(|(&other, weight)| weight * deviates[other as usize * peaks + peak]).sum();
+                deviates[turn * peaks + peak] = expected + sigma * dot(mixing, normals) as f32;
             }
-            values
+        }
+        let field_of = |peak: usize| {
+            let [between, within] = self.sigmas[peak];
+            let between = between * dot(&self.mixing[peak], of_event);
+            let value = |(&place, &turn): (&usize, &usize)| {
+                let residual = between + within * f64::from(deviates[turn * peaks + peak]);
+                self.medians[peak][place] * (residual as f32).exp()
+            };
+            self.sites.iter().zip(&self.turns).map(value).collect()
         };
         (0..peaks).map(field_of).collect()
     }
