@@ -7,7 +7,8 @@ pub fn scaling() {
     for scale in [1, 10] {
         let folder = tempfile::tempdir().unwrap();
         let (table, events, records) = (folder.path().display(), 943 * scale, 3514 * scale);
-        let size = format!("--events {events} --stations {} --records {records}", 25 * scale.min(4));
+        let size =
+            format!("--event-count {events} --station-count {} --record-count {records}", 25 * scale.min(4));
         whole_process(&format!(
             "network nw-iran --spectra {size} --component h --frequencies 0.79:12.56:13 -o {table}"
         ));

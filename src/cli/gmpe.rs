@@ -17,7 +17,7 @@ use crate::table::Table;
 const PERIODS: &str =
     "0,0.01,0.02,0.03,0.04,0.05,0.075,0.1,0.15,0.2,0.25,0.3,0.4,0.5,0.75,1,1.5,2,3,4,5,6,7.5,10";
 const SIMULATION_FLAGS: [&str; 7] =
-    ["magnitudes", "distances", "vs30_values", "method", "events", "format", "damping"];
+    ["magnitudes", "distances", "vs30_values", "method", "event_count", "format", "damping"];
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Saved {
@@ -79,7 +79,7 @@ struct GridArgs {
     method: Method,
     /// Earthquakes at each magnitude [default: 1; 20 if the scenario has distributions; 3 for time series]
     #[arg(short = 'n', long, value_name = "N")]
-    events: Option<usize>,
+    event_count: Option<usize>,
     /// The seed of the random numbers
     #[arg(long, default_value_t = 1)]
     seed: u64,
@@ -166,7 +166,8 @@ impl Args {
     }
 
     fn grid(&self) -> Grid {
-        let GridArgs { magnitudes, distances, vs30_values, method, events, seed, damping, .. } = &self.grid;
+        let GridArgs { magnitudes, distances, vs30_values, method, event_count, seed, damping, .. } =
+            &self.grid;
         let periods =
             self.periods.clone().unwrap_or_else(|| PERIODS.parse().expect("the default periods are numbers"));
         let peaks = Peak::in_order(periods.0.into_iter().map(Peak::at_period).chain([Peak::Pgv]));
@@ -177,7 +178,7 @@ impl Args {
             peaks,
             damping: *damping,
             method: *method,
-            events: *events,
+            events: *event_count,
             seed: *seed,
         }
     }

@@ -44,7 +44,7 @@ impl Args {
         let count = network.links.len();
         require!(
             self.spectra || count <= MOST_WAVEFORMS,
-            "that is {count} records; at most {MOST_WAVEFORMS} are written as waveforms, so add --spectra or --records"
+            "that is {count} records; at most {MOST_WAVEFORMS} are written as waveforms, so add --spectra or --record-count"
         );
         let folder = session.folder(&self.output, &format!("{}-network", scenario.name))?;
         if self.spectra {

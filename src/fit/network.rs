@@ -37,13 +37,13 @@ const MOST_ROWS: usize = 2_000_000;
 pub(crate) struct NetworkOptions {
     /// How many earthquakes
     #[arg(long, value_name = "N", default_value_t = 24, value_parser = clap::value_parser!(u32).range(1..=100_000))]
-    events: u32,
+    event_count: u32,
     /// How many stations
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..=5000))]
-    stations: u32,
+    station_count: u32,
     /// Keep this many records, chosen at random [default: all within the distances]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    records: Option<u32>,
+    record_count: Option<u32>,
     /// The range of magnitudes [default: that of the scenario's data]
     #[arg(long, value_name = "LOW:HIGH", value_parser = range)]
     magnitudes: Option<[f64; 2]>,
@@ -130,8 +130,8 @@ impl NetworkOptions {
             "--distances must rise within 1 to 1000 km"
         );
         require!(
-            self.events as usize * self.stations as usize <= MOST_RECORDS,
-            "--events times --stations must be at most {MOST_RECORDS}"
+            self.event_count as usize * self.station_count as usize <= MOST_RECORDS,
+            "--event-count times --station-count must be at most {MOST_RECORDS}"
         );
         Ok([magnitudes, [near_km, far_km]])
     }
@@ -142,15 +142,15 @@ impl Network {
     pub(crate) fn new(scenario: &Scenario, options: &NetworkOptions) -> Result<Self> {
         let [[smallest, largest], [near_km, far_km]] = options.ranges(scenario)?;
         let random = &mut random_stream(options.seed, &[]);
-        let terms = centred_terms(options.stations, options.station_scatter, random).into_iter();
+        let terms = centred_terms(options.station_count, options.station_scatter, random).into_iter();
         let stations: Vec<_> = terms
             .map(|term| (displaced(CENTRE, 0.6 * far_km * random.random::<f64>().sqrt(), random), term))
             .collect();
-        let terms = centred_terms(options.events, options.event_scatter, random).into_iter().enumerate();
+        let terms = centred_terms(options.event_count, options.event_scatter, random).into_iter().enumerate();
         let earthquakes = terms.map(|(index, ln_stress_ratio)| {
             let (station, depth_km) = (stations[index % stations.len()].0, 0.8 * near_km.min(15.0));
             let km = near_km * (far_km / near_km).powf(random.random_range(0.01..0.4));
-            let share = (index as f64 + 0.5) / f64::from(options.events);
+            let share = (index as f64 + 0.5) / f64::from(options.event_count);
             let magnitude = (100.0 * (smallest + share * (largest - smallest))).round() / 100.0;
             Earthquake {
                 epicentre: displaced(station, (km * km - depth_km * depth_km).sqrt(), random),
@@ -173,10 +173,10 @@ impl Network {
                 }));
             }
         }
-        if let Some(count) = options.records.map(|count| count as usize) {
+        if let Some(count) = options.record_count.map(|count| count as usize) {
             require!(
                 count <= links.len(),
-                "--records is {count}, but only {} lie within the distances",
+                "--record-count is {count}, but only {} lie within the distances",
                 links.len()
             );
             while links.len() > count {
@@ -291,7 +291,7 @@ impl Network {
         let rows = self.links.len() * components.len() * frequencies_hz.len();
         require!(
             rows <= MOST_ROWS,
-            "the table would have {rows} rows, and the limit is {MOST_ROWS}; give fewer --records or --frequencies"
+            "the table would have {rows} rows, and the limit is {MOST_ROWS}; lower --record-count, or give fewer --frequencies"
         );
         let mut records = Vec::new();
         for (link, &component) in

@@ -45,7 +45,7 @@ fn waveforms_of_each_region_give_back_its_spectrum_from_another_base() {
     let misfits = pairs.map(|(truth, base)| {
         let sandbox = Sandbox::new();
         // Two hinges 30 km apart take more records to place than the default network has.
-        let size = if truth == "east-iran" { "--events 40 --stations 30" } else { "" };
+        let size = if truth == "east-iran" { "--event-count 40 --station-count 30" } else { "" };
         sandbox.run(&format!("network {truth} {size} -o records"));
         sandbox.run(&format!("calibrate records --base {base} --bootstrap 0 -o fit"));
         let misfit = worst_misfit(&sandbox, "fit/scenario.toml", &Scenario::load(truth).unwrap());
@@ -81,7 +81,7 @@ fn a_waveform_network_gives_back_its_path_duration() {
         "extends = 'ahar'\npath.duration = { points = [[0, 0], [100, 20]], slope_s_km = 0.2 }",
     );
     sandbox
-        .run("network true.toml --events 5 --stations 6 --magnitudes 4.5:5.5 --distances 10:100 -o records");
+        .run("network true.toml --event-count 5 --station-count 6 --magnitudes 4.5:5.5 --distances 10:100 -o records");
     let estimates = sandbox.run("calibrate records --base ahar --bootstrap 20 -o fit").table();
     let names = estimates.texts("parameter");
     let last = names.iter().rfind(|name| name.starts_with("duration_at_")).unwrap();
@@ -91,7 +91,7 @@ fn a_waveform_network_gives_back_its_path_duration() {
 
 #[test]
 fn too_little_data_keeps_the_base_and_says_so() {
-    for network in ["--events 1 --stations 6", "--distances 40:60"] {
+    for network in ["--event-count 1 --station-count 6", "--distances 40:60"] {
         let sandbox = Sandbox::new();
         sandbox.run(&format!("network ahar {network} --spectra -o table"));
         let outcome = sandbox.run("calibrate table --base east-iran --bootstrap 20 -o fit");
@@ -111,7 +111,7 @@ fn too_little_data_keeps_the_base_and_says_so() {
 #[test]
 fn fixed_parameters_stay_and_a_wrong_gain_is_left_out() {
     let sandbox = Sandbox::new();
-    sandbox.run("network ahar --events 10 --stations 10 --spectra -o table");
+    sandbox.run("network ahar --event-count 10 --station-count 10 --spectra -o table");
     let mut table = sandbox.table("table/spectra.csv");
     table.rows[..20].iter_mut().for_each(|row| row[6] = (100.0 * row[6].parse::<f64>().unwrap()).to_string());
     let lines: Vec<String> =

@@ -28,7 +28,7 @@ const AHAR: &str = "extends = 'ahar'";
 
 #[test]
 fn flags_for_records_are_refused_with_a_spectra_table() {
-    let sandbox = with_table(AHAR, "--events 4 --stations 5");
+    let sandbox = with_table(AHAR, "--event-count 4 --station-count 5");
     sandbox.assert_refused(
         "fit site table --generic --stations table/stations.csv",
         "--stations is for records",
@@ -39,7 +39,7 @@ fn flags_for_records_are_refused_with_a_spectra_table() {
 
 #[test]
 fn what_a_fit_calls_cautions_are_those_of_its_scenario() {
-    let sandbox = with_table(AHAR, "--events 6 --stations 8");
+    let sandbox = with_table(AHAR, "--event-count 6 --station-count 8");
     let cautions = |arguments: &str| {
         let stderr = sandbox.run(arguments).stderr;
         Vec::from_iter(stderr.lines().filter(|line| line.starts_with("caution: ")).map(str::to_owned))
@@ -51,7 +51,8 @@ fn what_a_fit_calls_cautions_are_those_of_its_scenario() {
 
 #[test]
 fn the_path_methods_recover_spreading_and_q() {
-    let sandbox = with_table(AHAR, "--magnitudes 2:3.5 --events 100 --stations 40 --frequencies 0.8:12.5:13");
+    let sandbox =
+        with_table(AHAR, "--magnitudes 2:3.5 --event-count 100 --station-count 40 --frequencies 0.8:12.5:13");
     let q = [("q0", 148.0, 20.0), ("q_eta", 0.62, 0.06)];
     recovers(
         &sandbox,
@@ -72,8 +73,10 @@ fn the_path_methods_recover_spreading_and_q() {
 
 #[test]
 fn the_hinge_search_recovers_three_segments() {
-    let sandbox =
-        with_table("extends = 'east-iran'", "--events 200 --stations 50 --component h --frequencies 1.56");
+    let sandbox = with_table(
+        "extends = 'east-iran'",
+        "--event-count 200 --station-count 50 --component h --frequencies 1.56",
+    );
     let truths = [
         ("hinge_1_km", 87.0, 8.0),
         ("hinge_2_km", 119.0, 10.0),
@@ -114,13 +117,15 @@ fn the_site_methods_recover_kappa_and_amplification() {
 
 #[test]
 fn the_source_methods_recover_stress_and_magnitude() {
-    let sandbox = with_table(AHAR, "--events 6 --magnitudes 4.5:5.5 --frequencies 0.1:30:30");
+    let sandbox = with_table(AHAR, "--event-count 6 --magnitudes 4.5:5.5 --frequencies 0.1:30:30");
     recovers(&sandbox, "source", &[("stress_bar", 56.0, 3.0)]);
     recovers(&sandbox, "source --moment free", &[("stress_bar", 56.0, 4.0)]);
     recovers(&sandbox, "source --method andrews", &[("stress_bar", 56.0, 10.0)]);
     recovers(&sandbox, "magnitude", &[("mw_less_catalogue", 0.0, 0.02)]);
-    let sandbox =
-        with_table("extends = 'qom-path-average'", "--events 1 --stations 60 --frequencies 0.1:30:40");
+    let sandbox = with_table(
+        "extends = 'qom-path-average'",
+        "--event-count 1 --station-count 60 --frequencies 0.1:30:40",
+    );
     recovers(
         &sandbox,
         "per-record",
@@ -133,14 +138,14 @@ fn the_source_methods_recover_stress_and_magnitude() {
     );
     let sandbox = with_table(
         "extends = 'ahar'\npath.q = { q0 = 300, eta = 0 }",
-        "--events 2 --magnitudes 5:5.5 --stations 40",
+        "--event-count 2 --magnitudes 5:5.5 --station-count 40",
     );
     recovers(&sandbox, "q --from source", &[("q0", 300.0, 60.0), ("q_eta", 0.0, 0.12)]);
 }
 
 #[test]
 fn a_corner_beyond_the_band_is_a_bound() {
-    let sandbox = with_table(AHAR, "--events 4 --magnitudes 1:2 --frequencies 0.5:8:12");
+    let sandbox = with_table(AHAR, "--event-count 4 --magnitudes 1:2 --frequencies 0.5:8:12");
     let outcome = sandbox.run("fit source table --base ahar -o fit");
     assert_eq!(sandbox.table("fit/events.csv").texts("corner_status"), ["lower bound"; 4]);
     assert!(
@@ -151,7 +156,7 @@ fn a_corner_beyond_the_band_is_a_bound() {
 #[test]
 fn two_corner_sources_are_recovered_and_ranked() {
     let source = "source = { model = 'generalised-additive', stress_bar = 70, fa_hz = 0.1, epsilon = 0.1 }";
-    let sandbox = with_table(&format!("{AHAR}\n{source}"), "--events 1 --stations 60");
+    let sandbox = with_table(&format!("{AHAR}\n{source}"), "--event-count 1 --station-count 60");
     recovers(
         &sandbox,
         "two-corner",
@@ -171,7 +176,7 @@ fn two_corner_sources_are_recovered_and_ranked() {
 fn the_resolution_test_is_unbiased() {
     let sandbox = with_table(
         "extends = 'nw-iran'",
-        "--events 943 --stations 25 --records 3514 --component h --frequencies 1",
+        "--event-count 943 --station-count 25 --record-count 3514 --component h --frequencies 1",
     );
     sandbox.run("fit resolution table -o fit");
     let table = sandbox.table("fit/resolution.csv");

@@ -161,9 +161,12 @@ fn runs_that_are_too_large_are_refused() {
         ("gmpe ahar --magnitudes 4:8:100 --distances 1:300:1000 --periods 0.01:10:2000", "150000000 values"),
         ("design ahar -m 6 -r 30 --target ec8:ag=0.3,ground=B --pool 200001", "from 1 to 200000"),
         ("design ahar -m 6 -r 30 --target ec8:ag=0.3,ground=B -n 101", "from 1 to 100"),
-        ("network ahar --events 1001 --stations 1000", "at most 1000000"),
-        ("network ahar --events 300 --stations 300", "at most 20000"),
-        ("network ahar --spectra --events 100 --stations 100 --frequencies 1:20:200", "limit is 2000000"),
+        ("network ahar --event-count 1001 --station-count 1000", "at most 1000000"),
+        ("network ahar --event-count 300 --station-count 300", "at most 20000"),
+        (
+            "network ahar --spectra --event-count 100 --station-count 100 --frequencies 1:20:200",
+            "limit is 2000000",
+        ),
     ];
     assert_all_refused(&sandbox, &cases);
 }

@@ -43,7 +43,8 @@ pub const MARKERS: &str =
 
 static TABLES: LazyLock<Vec<(&str, Rows)>> = LazyLock::new(|| {
     let sandbox = Sandbox::new();
-    let network = "--events 6 --stations 10 --magnitudes 4:6 --distances 10:250 --frequencies 0.3:20:12";
+    let network =
+        "--event-count 6 --station-count 10 --magnitudes 4:6 --distances 10:250 --frequencies 0.3:20:12";
     sandbox.run(&format!("network ahar --spectra {network} -o network"));
     sandbox.run(&format!("gmpe ahar {GMPE} -o gmpe"));
     let rows = |Csv { columns, rows }| [vec![columns], rows].concat();
@@ -140,7 +141,7 @@ pub fn jobs() -> Vec<String> {
         &format!("fit per-record records {METADATA} --picks picks.csv --base mine.toml --bootstrap 0"),
         "calibrate spectra.csv --base mine.toml --bootstrap 20",
         "calibrate flatfile.csv --base mine.toml --folds 2 --trigger none",
-        "network mine.toml --events 1 --stations 2 --distances 20:40",
+        "network mine.toml --event-count 1 --station-count 2 --distances 20:40",
         "residuals mine.toml qom flatfile.csv",
         &format!("design mine.toml -r 20 --profile profile.csv --pool 3 -n 2 {DESIGN}"),
         &format!("design --records records -n 1 {DESIGN}"),

@@ -84,7 +84,7 @@ def test_obspy_gaps_are_never_joined():
 
 
 def test_obspy_streams_are_processed_as_their_files(command):
-    command("network ahar --events 2 --stations 3 -o net")
+    command("network ahar --event-count 2 --station-count 3 -o net")
     tables = {name: pd.read_csv(f"net/{name}.csv") for name in ("events", "stations", "picks")}
     stream = obspy.read("net/waveforms/*")
     ours = larzeh.process(stream, units="m/s2", **tables).tables["spectra"]
