@@ -42,6 +42,7 @@ pub fn parser(name: &str) -> Option<Parser> {
         "smsim" => |bytes: &[u8]| used(import_smsim(&decode_text(bytes)?, FILE)?),
         "rupture" => |bytes: &[u8]| used(with_rupture(&BASE, &decode_text(bytes)?, &mut Vec::new())?),
         "options" => options,
+        "run" => |bytes: &[u8]| crate::cli::check_run_file(&without_paths(bytes)?),
         _ => return None,
     }))
 }

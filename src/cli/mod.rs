@@ -36,6 +36,8 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use crate::error::{Error, Result};
 use host::{Host, Tone};
 use run_file::Repeated;
+#[cfg(any(test, fuzzing))]
+pub(crate) use run_file::check_run_file;
 use session::Session;
 use terminal::Terminal;
 

@@ -113,13 +113,7 @@ impl Args {
         let path = if self.run.is_dir() { self.run.join(NAME) } else { self.run.clone() };
         let name = path.display().to_string();
         let run = parse_toml(&read_text(&path)?, &name)?;
-        let (command, arguments) = self.command_line(&run, session.json).map_err(|error| error.at(&name))?;
-        let matches =
-            command.try_get_matches_from(arguments).map_err(|error| usage_error(error).at(&name))?;
-        let documents = (0..).map_while(|index| run.get(&scenario_key(index))?.as_table());
-        let scenarios = documents
-            .map(|document| Scenario::of_document(document.clone(), &name))
-            .collect::<Result<_>>()?;
+        let (matches, scenarios) = self.stored(&run, &name, session.json)?;
         if let Some(version) =
             run.get("version").and_then(Value::as_str).filter(|version| *version != VERSION)
         {
@@ -130,6 +124,14 @@ impl Args {
         let home = inputs::enter_directory(&run)?;
         session.warn(&inputs::changes(&run));
         execute(session.host, &matches, Repeated { scenarios, home })
+    }
+
+    fn stored(&self, run: &Table, name: &str, json: bool) -> Result<(ArgMatches, Vec<Scenario>)> {
+        let (command, arguments) = self.command_line(run, json).map_err(|error| error.at(name))?;
+        let matches = command.try_get_matches_from(arguments).map_err(|error| usage_error(error).at(name))?;
+        let documents = (0..).map_while(|index| run.get(&scenario_key(index))?.as_table());
+        let scenarios = documents.map(|document| Scenario::of_document(document.clone(), name));
+        Ok((matches, scenarios.collect::<Result<_>>()?))
     }
 
     /// The stored run as arguments, and the definitions with that run's defaults.
@@ -191,4 +193,12 @@ impl Args {
         arguments.extend(positionals);
         Ok((root, arguments))
     }
+}
+
+/// Reads a run.toml as `repeat` does, and runs nothing.
+#[cfg(any(test, fuzzing))]
+pub(crate) fn check_run_file(text: &str) -> Result<()> {
+    let args = Args { run: NAME.into(), output: OutputArgs { output: None, force: false } };
+    let (matches, _) = args.stored(&parse_toml(text, NAME)?, NAME, false)?;
+    <super::Cli as clap::FromArgMatches>::from_arg_matches(&matches).map(drop).map_err(usage_error)
 }
