@@ -218,12 +218,43 @@ impl Numbers {
     }
 }
 
+/// Apart from [`OutputFormat`], so that clap's traits are not part of the library's interface.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FormatName {
+    /// PEER AT2
+    At2,
+    /// Time, acceleration, velocity and displacement
+    Csv,
+    /// One value a line, for an OpenSees Path series
+    Opensees,
+    /// Time and value on each line, for ETABS and SAP2000
+    #[value(alias = "sap2000")]
+    Etabs,
+    /// Binary SAC
+    Sac,
+    /// miniSEED 2
+    Mseed,
+}
+
+impl FormatName {
+    fn format(self) -> OutputFormat {
+        match self {
+            Self::At2 => OutputFormat::At2,
+            Self::Csv => OutputFormat::Csv,
+            Self::Opensees => OutputFormat::Opensees,
+            Self::Etabs => OutputFormat::Etabs,
+            Self::Sac => OutputFormat::Sac,
+            Self::Mseed => OutputFormat::Mseed,
+        }
+    }
+}
+
 /// How records are written.
 #[derive(clap::Args)]
 pub(super) struct FormatArgs {
     /// Formats of the records, separated by commas
     #[arg(long, value_delimiter = ',', default_value = "at2", ignore_case = true)]
-    format: Vec<OutputFormat>,
+    format: Vec<FormatName>,
     /// The unit of the acceleration that is written [default: g, but m/s2 in sac and mseed]
     #[arg(long, value_name = "UNIT", ignore_case = true)]
     pub(super) output_units: Option<OutputUnit>,
@@ -232,7 +263,7 @@ pub(super) struct FormatArgs {
 impl FormatArgs {
     /// Each format once.
     pub(super) fn formats(&self) -> Vec<OutputFormat> {
-        let mut formats = self.format.clone();
+        let mut formats = Vec::from_iter(self.format.iter().map(|name| name.format()));
         formats.sort_by_key(|format| format.extension());
         formats.dedup();
         formats

@@ -8,7 +8,7 @@ use crate::error::{Result, require};
 use crate::units::G_CM_S2;
 
 /// A file format for an accelerogram.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum OutputFormat {
     /// PEER AT2
@@ -18,7 +18,6 @@ pub enum OutputFormat {
     /// One value a line, for an OpenSees Path series
     Opensees,
     /// Time and value on each line, for ETABS and SAP2000
-    #[value(alias = "sap2000")]
     Etabs,
     /// Binary SAC
     Sac,
