@@ -155,7 +155,7 @@ impl Collector<Measured> for Tables<'_> {
         }
         if let Some(row) = outcome.site_row(&self.job.receivers[index], study.scenario) {
             let table = Table { columns: self.findings.sites.columns.clone(), rows: vec![row.clone()] };
-            self.append(4, with_column(table, "warnings", Some(warnings.join(". ").into())))?;
+            self.append(4, with_column(table, "warnings", Some(Cell::prose(&warnings.join(". ")))))?;
             self.findings.sites.push(row);
         }
         warnings.iter().for_each(|warning| self.note(index, warning));

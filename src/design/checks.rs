@@ -5,7 +5,7 @@ use super::{Rule, Seed, Target, grid_s, span};
 use crate::error::Result;
 use crate::measure::{Oscillators, peak_of};
 use crate::signal::mean;
-use crate::table::{Table, rounded};
+use crate::table::{Cell, Table, rounded};
 use crate::units::G_CM_S2;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -56,7 +56,7 @@ impl Check {
             let (what, at, result) =
                 (check.what.as_str(), check.at.as_str(), if check.passes() { "pass" } else { "FAIL" });
             table.push([
-                what.into(),
+                Cell::prose(what),
                 if check.is_least { "min" } else { "max" }.into(),
                 check.limit.into(),
                 check.found.into(),

@@ -204,7 +204,7 @@ impl Gmpe {
             add("sigma_source", sigma_source.into());
             add("form", self.terms.form.name().into());
             add("equation", self.equation().into());
-            add("cautions", self.cautions.join(SEPARATOR).into());
+            add("cautions", Cell::prose(&self.cautions.join(SEPARATOR)));
             let cells: Vec<Cell>;
             (table.columns, cells) = row.into_iter().unzip();
             table.push(cells);

@@ -1,11 +1,11 @@
-//! The byte-order mark, without which Excel garbles the letters beyond ASCII in a CSV file.
+//! The byte-order mark, without which Excel garbles the characters beyond ASCII in a CSV file.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
 const MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// A new file. If it is CSV, it gains the mark with its first such letter. Other tables go without,
+/// A new file. If it is CSV, it gains the mark with its first such character. Other tables go without,
 /// since some scripts take the mark for part of the first column's name.
 pub(crate) struct MarkedFile {
     file: File,
@@ -37,8 +37,7 @@ impl MarkedFile {
 
 impl Write for MarkedFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let is_foreign = |letter: char| !letter.is_ascii() && letter.is_alphanumeric();
-        if self.may_need_mark && !bytes.is_ascii() && String::from_utf8_lossy(bytes).contains(is_foreign) {
+        if self.may_need_mark && !bytes.is_ascii() {
             self.may_need_mark = false;
             self.insert_mark()?;
         }
@@ -67,7 +66,8 @@ mod tests {
         for pieces in [["قم\n", &rows, "قم\n"], [&rows, "قم\n", "قم\n"]] {
             assert!(written("a.csv", &pieces) == format!("\u{feff}{}", pieces.concat()));
         }
-        assert_eq!(written("a.csv", &["1–2 s\n"]), "1–2 s\n");
+        assert_eq!(written("a.csv", &["A–B\n"]), "\u{feff}A–B\n");
+        assert_eq!(written("a.csv", &["A-B\n"]), "A-B\n");
         assert_eq!(written("a.svg", &["قم"]), "قم");
     }
 }

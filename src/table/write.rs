@@ -45,6 +45,11 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 }
 
 impl Cell {
+    /// Words of our own. Their dashes become hyphens, so that the file needs no byte-order mark.
+    pub(crate) fn prose(text: &str) -> Self {
+        Self::Text(text.replace('–', "-"))
+    }
+
     pub(crate) fn text(&self) -> String {
         match self {
             Self::Empty => String::new(),
