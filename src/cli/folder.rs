@@ -78,8 +78,7 @@ impl Folder<'_> {
         contents: impl FnOnce(&mut BufWriter<MarkedFile>) -> io::Result<()>,
     ) -> Result<()> {
         let Some(staging) = &self.staging else { return Ok(()) };
-        let mut file = BufWriter::with_capacity(1 << 16, staging.create(name)?);
-        contents(&mut file).and_then(|()| file.flush()).map_err(|error| staging.failure(name, error))
+        staging.fill(name, contents)
     }
 
     pub(super) fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
@@ -87,8 +86,9 @@ impl Folder<'_> {
     }
 
     pub(super) fn table(&self, name: &str, table: &Table) -> Result<()> {
-        self.keep(name, &table.columns, table.rows.iter());
-        self.file(name, |file| file.write_all(&table.csv()))
+        let mut rows = self.rows(name, &table.columns)?;
+        table.rows.iter().try_for_each(|row| rows.push(row))?;
+        rows.finish()
     }
 
     /// Gives the caller a table, of which the file is written some other way.
@@ -103,7 +103,7 @@ impl Folder<'_> {
     }
 
     pub(super) fn rows(&self, name: &str, columns: &[String]) -> Result<Rows<'_>> {
-        let open = |staging| Result::Ok((staging, BufWriter::new(Staging::create(staging, name)?)));
+        let open = |staging| Result::Ok((staging, Staging::create(staging, name)?));
         let file = self.staging.as_ref().map(open).transpose()?;
         let mut rows = Rows { name: name.into(), file, keep: None, line: Vec::new() };
         rows.push(&Vec::from_iter(columns.iter().map(|name| name.as_str().into())))?;
@@ -116,7 +116,8 @@ impl Folder<'_> {
         rows.finish()
     }
 
-    /// A file in each format. `name` has no ending, and `order` sorts the records for a caller.
+    /// A file in each format. `name` has no ending and may start with a subfolder, which a caller does not
+    /// see. `order` sorts the records for it.
     pub(super) fn record(
         &self,
         order: [usize; 3],
@@ -124,9 +125,8 @@ impl Folder<'_> {
         trace: &Trace,
         formats: &FormatArgs,
     ) -> Result<()> {
-        self.caller
-            .iter()
-            .for_each(|caller| caller.keep_record(order, name.trim_start_matches("records/"), trace));
+        let bare = name.split_once('/').map_or(name, |(_, bare)| bare);
+        self.caller.iter().for_each(|caller| caller.keep_record(order, bare, trace));
         self.on_disk(|| {
             formats.formats().iter().try_for_each(|format| {
                 let contents = format.encode_in(trace, formats.output_units)?;

@@ -53,6 +53,8 @@ pub(crate) trait Caller: Sync {
     fn traces(&self) -> &[(PathBuf, Trace)];
     /// Whether every input is a file that will still be there.
     fn is_repeatable(&self) -> bool;
+    /// Whether it has stopped waiting for the results.
+    fn has_left(&self) -> bool;
     fn keep_table(&self, name: &str, columns: &[String]) -> RowKeeper<'_>;
     /// Records come from any thread; `order` sorts them.
     fn keep_record(&self, order: [usize; 3], name: &str, trace: &Trace);

@@ -204,7 +204,8 @@ impl Args {
             let (drawn, written) = rayon::join(draw, write);
             drawn.and(written)
         })?;
-        keep(&map, &folder);
+        keep_places(&map, &folder);
+        folder.table("towns.csv", &map.town_table())?;
         session.finish(folder, Some(&map.summary()))
     }
 
@@ -247,13 +248,12 @@ impl Args {
     }
 }
 
-fn keep(map: &Map, folder: &Folder) {
+/// The file of this table has its own, faster writer.
+fn keep_places(map: &Map, folder: &Folder) {
     let Some(caller) = folder.caller else { return };
     if let Places::Grid(grid) = &map.places {
         caller.keep_grid_shape([grid.rows, grid.columns]);
     }
     let rows = (0..map.places.count()).map(|index| map.place_row(index));
     folder.keep(map.places.table_name(), &map.place_columns(), rows);
-    let towns = map.town_table();
-    folder.keep("towns", &towns.columns, towns.rows.iter());
 }

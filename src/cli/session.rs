@@ -8,8 +8,8 @@ use super::folder::Folder;
 use super::host::{Caller, Host, Tone};
 use super::run_file::{self, Invocation, Repeated};
 use super::staging::Staging;
-use crate::error::Result;
-use crate::progress::{Progress, advance};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
 use crate::scenario::Scenario;
 use crate::table::{Sheet, Table};
 
@@ -88,7 +88,9 @@ impl<'a> Session<'a> {
                 .on_disk(|| folder.write(run_file::NAME, run_file::text(&self.invocation, &self.loaded)))?;
         }
         // A caller that has stopped waiting must not find results later.
-        self.with_progress("", |progress| advance(progress, 0, 1))?;
+        if folder.caller.is_some_and(Caller::has_left) {
+            return Err(Error::Interrupted);
+        }
         let written = folder.staging.map(Staging::commit).transpose()?;
         summary.map_or(Ok(()), |table| self.print(table))?;
         written.iter().for_each(|line| self.say(line));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, BufWriter, Write};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -87,26 +87,30 @@ impl Staging {
         Error::unwritable(&self.target.join(name), error)
     }
 
-    /// A new file, for results too large to hold. `name` may start with one subfolder.
-    pub(super) fn create(&self, name: &str) -> Result<MarkedFile> {
+    /// A new file, to be flushed. `name` may start with one subfolder.
+    pub(super) fn create(&self, name: &str) -> Result<BufWriter<MarkedFile>> {
         let root = self.hidden.path().join("new");
         if let Some((subfolder, _)) = name.split_once('/') {
             let _may_exist = fs::create_dir(root.join(subfolder));
         }
         let file = File::create_new(root.join(name)).map_err(|error| self.failure(name, error))?;
-        Ok(MarkedFile::new(file, name))
+        Ok(BufWriter::with_capacity(1 << 16, MarkedFile::new(file, name)))
     }
 
-    fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
-        io::Write::write_all(&mut self.create(name)?, contents.as_ref())
-            .map_err(|error| self.failure(name, error))
+    pub(super) fn fill(
+        &self,
+        name: &str,
+        contents: impl FnOnce(&mut BufWriter<MarkedFile>) -> io::Result<()>,
+    ) -> Result<()> {
+        let mut file = self.create(name)?;
+        contents(&mut file).and_then(|()| file.flush()).map_err(|error| self.failure(name, error))
     }
 
     /// Moves the results in, and returns a line that says where they are.
     pub(super) fn commit(self) -> Result<String> {
         let new = self.hidden.path().join("new");
         let names = files_in(&new).map_err(|error| Error::unwritable(&self.target, error))?;
-        self.write(MANIFEST, names.iter().map(|name| format!("{name}\n")).collect::<String>())?;
+        self.fill(MANIFEST, |file| names.iter().try_for_each(|name| writeln!(file, "{name}")))?;
         let mut held = unfinished();
         let moved = if self.target.exists() {
             self.replace(&names)

@@ -72,6 +72,10 @@ impl Caller for Call<'_> {
         self.is_repeatable
     }
 
+    fn has_left(&self) -> bool {
+        !self.link.goes_on()
+    }
+
     fn keep_table(&self, name: &str, columns: &[String]) -> RowKeeper<'_> {
         let tables = &mut self.kept().tables;
         let index = tables.len();

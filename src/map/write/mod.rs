@@ -65,7 +65,7 @@ impl Map {
             save("openquake/sites.csv", &|file| openquake::sites(&self.places, fields, file))?;
             save("openquake/gmfs.csv", &|file| openquake::fields(fields, file))?;
         }
-        save("towns.csv", &|file| file.write_all(&self.town_table().csv()))
+        Ok(())
     }
 }
 

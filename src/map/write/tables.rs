@@ -8,22 +8,15 @@ use crate::table::{Cell, Table, push_number};
 
 pub(super) fn places(map: &Map, file: &mut dyn Write) -> io::Result<()> {
     file.write_all(&Table::new(map.place_columns()).csv())?;
-    let labels = if let Places::Grid(grid) = &map.places { Some(GridLabels::new(grid)) } else { None };
-    write_rows(file, map.places.count(), |text, index| {
-        if let Places::Sites(sites) = &map.places {
-            let position = map.places.position(index);
-            Cell::push_csv_row(
-                text,
-                &[
-                    sites[index].name.as_str().into(),
-                    Cell::Exact(position.latitude),
-                    Cell::Exact(position.longitude),
-                ],
-            );
-            text.pop();
-        } else if let Some([longitude, latitude]) = labels.as_ref().map(|labels| labels.of(index)) {
-            push_pair(text, [latitude, longitude], b',');
-        }
+    let count = map.places.count();
+    let Places::Grid(grid) = &map.places else {
+        return write_rows(file, count, |text, index| Cell::push_csv_row(text, &map.place_row(index)));
+    };
+    // A grid has millions of rows, so they are not built as cells.
+    let labels = GridLabels::new(grid);
+    write_rows(file, count, |text, index| {
+        let [longitude, latitude] = labels.of(index);
+        push_pair(text, [latitude, longitude], b',');
         for value in map.layers.iter().map(|layer| layer.values[index]) {
             text.push(b',');
             if !value.is_nan() {
