@@ -9,22 +9,22 @@
 //!
 //! let scenario = Scenario::load("ahar")?;
 //! let (magnitude, distance) = (6.5, Distance::Hypocentral(30.0));
-//! for limit in scenario.warnings(magnitude, distance).iter().chain(scenario.cautions()) {
+//! let oscillators = Oscillators::new(&[0.2, 1.0], 0.05)?;
+//! let model = RandomVibration::new(&scenario, &oscillators);
+//! let (expected, warnings) = model.peaks_with_warnings(magnitude, distance)?;
+//! for limit in warnings.iter().chain(scenario.cautions()) {
 //!     eprintln!("{limit}");
 //! }
 //!
-//! let oscillators = Oscillators::new(&[0.2, 1.0], 0.05)?;
-//! let model = RandomVibration::new(&scenario, &oscillators);
-//! let (expected, limits) = model.peaks_with_warnings(magnitude, distance)?;
-//! limits.iter().for_each(|limit| eprintln!("{limit}"));
 //! let simulator = Simulator::new(&scenario, magnitude, distance, &oscillators)?;
 //! let ensemble = simulator.ensemble(1, 200, &|_, _| true)?;
 //! assert!((ensemble.pga_g.mean / expected.pga_g - 1.0).abs() < 0.06);
 //! # Ok::<(), larzeh::Error>(())
 //! ```
 //!
-//! Names carry their units. Nothing is printed: show [`Scenario::cautions`] and
-//! [`Scenario::warnings`] with your results, as the command does.
+//! Names carry their units. Nothing is printed: show a model's limits with your results, as the command
+//! does. They are [`Scenario::cautions`], and the warnings of [`RandomVibration::peaks_with_warnings`] or
+//! [`Simulator::warnings`].
 
 mod cli;
 mod design;

@@ -19,7 +19,7 @@ pub fn all() {
     let spectrum = |case: usize| {
         let share = case as f64 / SPECTRA as f64;
         let (magnitude, distance) = (5.0 + 2.0 * share, Distance::Hypocentral(20.0 + 100.0 * share));
-        (model.peaks_with_warnings(magnitude, distance).unwrap(), scenario.warnings(magnitude, distance))
+        model.peaks_with_warnings(magnitude, distance).unwrap()
     };
     beside_rust("`spectrum` for 20,000 cases", "spectra", SPECTRA, || {
         std::hint::black_box(Vec::from_iter((0..SPECTRA).map(spectrum)));

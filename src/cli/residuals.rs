@@ -11,6 +11,7 @@ use crate::fit::{Residuals, ranking_table};
 use crate::flatfile::Flatfile;
 use crate::measure::Peak;
 use crate::report::residuals_report;
+use crate::scenario::Scenario;
 
 /// Compare scenarios with the recorded peaks of a flatfile, and rank them
 #[derive(clap::Args)]
@@ -47,8 +48,11 @@ impl Args {
             flatfile.records.len(),
             flatfile.events.len()
         ));
-        let warnings = Residuals::warnings(&scenarios, &flatfile);
+        let mut warnings = Residuals::warnings(&scenarios, &flatfile);
         session.warn(&warnings);
+        let cautions = Vec::from_iter(scenarios.iter().flat_map(Scenario::named_cautions));
+        session.caution(&cautions);
+        warnings.extend(cautions);
 
         let mut models: Vec<_> =
             scenarios.iter().map(|scenario| Residuals::of(scenario, &flatfile)).collect::<Result<_>>()?;

@@ -74,15 +74,7 @@ impl Args {
                     .iter()
                     .map(|name| session.scenario(name, &Overrides::default()))
                     .collect::<Result<_>>()?;
-                let (report, table) = comparison_report(&Comparison {
-                    scenarios: &scenarios,
-                    magnitude,
-                    distance: Distance::Hypocentral(distance),
-                })?;
-                let folder = session.folder(&output, "comparison")?;
-                folder.table("paths.csv", &table)?;
-                folder.report(|| Ok(report))?;
-                session.finish(folder, Some(&table))
+                compare(&scenarios, magnitude, Distance::Hypocentral(distance), &output, session)
             }
             Action::Import { file, output, force } => {
                 let scenario = import_smsim(&read_text(&file)?, &file.display().to_string())?;
@@ -93,6 +85,26 @@ impl Args {
             }
         }
     }
+}
+
+fn compare(
+    scenarios: &[Scenario],
+    magnitude: f64,
+    distance: Distance,
+    output: &OutputArgs,
+    session: &Session,
+) -> Result<()> {
+    let mut warnings = Vec::from_iter(scenarios.iter().flat_map(|each| each.warnings(magnitude, distance)));
+    warnings.dedup();
+    let cautions = Vec::from_iter(scenarios.iter().flat_map(Scenario::named_cautions));
+    let both = [&warnings[..], &cautions].concat();
+    let (report, table) = comparison_report(&Comparison { scenarios, magnitude, distance, cautions: &both })?;
+    let folder = session.folder(output, "comparison")?;
+    session.warn(&warnings);
+    session.caution(&cautions);
+    folder.table("paths.csv", &table)?;
+    folder.report(|| Ok(report))?;
+    session.finish(folder, Some(&table))
 }
 
 fn list() -> Result<Table> {

@@ -38,18 +38,17 @@ impl Args {
         let scenario = session.scenario(&self.scenario, &self.overrides)?;
         let case = self.case.resolve(&scenario)?;
         let Case { magnitude, distance } = case;
-        let mut warnings =
-            [scenario.warnings(magnitude, distance), scenario.random_vibration_warnings()].concat();
+        let mut of_site = Vec::new();
         if let [site] = self.case.site[..] {
             let distances = scenario.event.fault(magnitude)?.distances(site);
             session.say(&format!("a point source at the rupture distance, with no directivity; {distances}"));
-            warnings.extend(scenario.event.plane_warning());
+            of_site.extend(scenario.event.plane_warning());
         }
         if !self.fourier {
-            return session.print(&self.response_table(session, &scenario, case, warnings)?);
+            return session.print(&self.response_table(session, &scenario, case, of_site)?);
         }
         let amplitudes = scenario.fourier_cm_s(magnitude, distance, &self.frequencies.0)?;
-        session.announce(&scenario, warnings);
+        session.announce(&scenario, [scenario.spectrum_warnings(magnitude, distance), of_site].concat());
         session.print(&Table::of_columns(&[("frequency_hz", &self.frequencies.0), ("fas_cm_s", &amplitudes)]))
     }
 
@@ -58,19 +57,19 @@ impl Args {
         session: &Session,
         scenario: &Scenario,
         case: Case,
-        warnings: Vec<String>,
+        of_site: Vec<String>,
     ) -> Result<Table> {
         let Case { magnitude, distance } = case;
         let oscillators = self.spectrum.oscillators()?;
         let model = RandomVibration::new(scenario, &oscillators);
-        let (peaks, of_method) = model.peaks_with_warnings(magnitude, distance)?;
+        let (peaks, warnings) = model.peaks_with_warnings(magnitude, distance)?;
         session.say(&format!(
             "{}: PGA {} g, PGV {} cm/s",
             case.title(scenario),
             rounded(peaks.pga_g, 3),
             rounded(peaks.pgv_cm_s, 3)
         ));
-        session.announce(scenario, [warnings, of_method].concat());
+        session.announce(scenario, [warnings, of_site].concat());
         if self.peaks {
             let duration_s = scenario.model.point_source(magnitude, distance)?.duration_s;
             return Ok(Table::of_columns(&[

@@ -147,6 +147,11 @@ impl Trace {
         }
     }
 
+    /// What was doubtful or assumed when the file was read.
+    pub fn warnings(&self) -> &[String] {
+        &self.header.warnings
+    }
+
     /// Takes the direction from an azimuth and an angle below the horizontal.
     pub(crate) fn set_angles(&mut self, azimuth_deg: Option<f64>, dip_deg: f64) {
         self.orientation = Orientation::from_angles(azimuth_deg, dip_deg);

@@ -16,6 +16,7 @@ pub(crate) struct Comparison<'a> {
     pub(crate) scenarios: &'a [Scenario],
     pub(crate) magnitude: f64,
     pub(crate) distance: Distance,
+    pub(crate) cautions: &'a [String],
 }
 
 /// A path model to plot, from a scenario or another study.
@@ -64,7 +65,7 @@ fn entries(scenarios: &[Scenario]) -> Vec<Entry> {
 
 /// The report, and its table of each model's Q and decay.
 pub(crate) fn comparison_report(comparison: &Comparison) -> Result<(Report, Table)> {
-    let Comparison { scenarios, magnitude, distance } = *comparison;
+    let Comparison { scenarios, magnitude, distance, cautions } = *comparison;
     let (entries, km) = (entries(scenarios), distance.km());
     let mut table =
         Table::new(["model", "q_1_hz", "q_5_hz", "decay_20_to_100_km_1_hz", "decay_20_to_100_km_5_hz"]);
@@ -90,20 +91,12 @@ pub(crate) fn comparison_report(comparison: &Comparison) -> Result<(Report, Tabl
     let frequencies_hz = log_spaced(0.05, 50.0, 150);
     let mut spectra =
         Plot::new(Axis::log("Frequency (Hz)"), Axis::log("Fourier amplitude (cm/s)").most_decades(3.0));
-    let mut cautions: Vec<String> = Vec::new();
     for (scenario, entry) in scenarios.iter().zip(&entries) {
         spectra = spectra.line(
             &frequencies_hz,
             &scenario.fourier_cm_s(magnitude, distance, &frequencies_hz)?,
             entry.style.clone(),
         );
-        for caution in
-            scenario.warnings(magnitude, distance).into_iter().chain(scenario.cautions.iter().cloned())
-        {
-            if !cautions.contains(&caution) {
-                cautions.push(caution);
-            }
-        }
     }
 
     let case =
@@ -111,7 +104,7 @@ pub(crate) fn comparison_report(comparison: &Comparison) -> Result<(Report, Tabl
     let mut report = Report::new("Path models compared");
     report
         .paragraph("Q trades off against spreading, so compare the decay that the two give together, not Q alone.")
-        .cautions(&cautions)
+        .cautions(cautions)
         .figure("q", &Figure::single(quality), &format!("Q over the band of each model's data, at {} km. Dashed lines are other studies.", rounded(km, 4)))
         .figure(
             "path",

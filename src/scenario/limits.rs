@@ -52,6 +52,11 @@ impl Scenario {
         &self.cautions
     }
 
+    /// The same, for results that hold several scenarios.
+    pub(crate) fn named_cautions(&self) -> impl Iterator<Item = String> {
+        self.cautions.iter().map(|caution| format!("{}: {caution}", self.name))
+    }
+
     /// One line for each way in which this magnitude and distance stretch the model.
     pub fn warnings(&self, magnitude: f64, distance: Distance) -> Vec<String> {
         let mut warnings = Vec::new();
@@ -79,6 +84,13 @@ impl Scenario {
             ));
         }
         warnings.extend(self.site_warning());
+        warnings
+    }
+
+    /// The same for a spectrum that is computed without time series.
+    pub(crate) fn spectrum_warnings(&self, magnitude: f64, distance: Distance) -> Vec<String> {
+        let mut warnings = self.warnings(magnitude, distance);
+        warnings.extend(self.random_vibration_warnings());
         warnings
     }
 

@@ -115,7 +115,8 @@ impl Scenario {
         self.event.magnitude
     }
 
-    /// The Fourier amplitude of acceleration at each frequency.
+    /// The Fourier amplitude of acceleration at each frequency, for the centre of any distribution and
+    /// without any pulse.
     pub fn fourier_cm_s(
         &self,
         magnitude: f64,

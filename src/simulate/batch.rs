@@ -53,11 +53,11 @@ impl Batch<'_> {
     ) -> Result<(Vec<f64>, Vec<String>)> {
         self.run(frequencies_hz.len(), progress, |magnitude, distance, values| {
             values.extend(self.scenario.fourier_cm_s(magnitude, distance, frequencies_hz)?);
-            Ok(Vec::new())
+            Ok(self.scenario.spectrum_warnings(magnitude, distance))
         })
     }
 
-    /// `push_case` adds `width` values, and returns the warnings of its method.
+    /// `push_case` adds `width` values, and returns its warnings.
     fn run(
         &self,
         width: usize,
@@ -72,9 +72,8 @@ impl Batch<'_> {
         let run_piece = |cases: &&[(f64, Distance)]| {
             let (mut values, mut tally) = (Vec::with_capacity(cases.len() * width), Tally::default());
             for &(magnitude, distance) in *cases {
-                let of_method = push_case(magnitude, distance, &mut values)?;
-                let warnings = self.scenario.warnings(magnitude, distance).into_iter().chain(of_method);
-                warnings.for_each(|warning| tally.add(warning, 1));
+                let warnings = push_case(magnitude, distance, &mut values)?;
+                warnings.into_iter().for_each(|warning| tally.add(warning, 1));
             }
             Result::Ok((values, tally))
         };
@@ -93,7 +92,6 @@ impl Batch<'_> {
             1 => warning,
             _ => format!("{warning} (and the like in {} more of the {total} cases)", count - 1),
         };
-        let warnings = tally.0.into_iter().map(counted).chain(self.scenario.random_vibration_warnings());
-        Ok((values, warnings.collect()))
+        Ok((values, tally.0.into_iter().map(counted).collect()))
     }
 }

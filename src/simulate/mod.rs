@@ -17,6 +17,7 @@ mod simulator;
 mod study;
 mod subfaults;
 mod timeline;
+mod warnings;
 mod window;
 
 pub use ensemble::{Ensemble, Statistics};
@@ -26,7 +27,8 @@ pub(crate) use place::{Place, Receiver, positions_of};
 pub use random_vibration::{Peaks, RandomVibration};
 pub use simulator::Simulator;
 pub(crate) use simulator::{MOST_REALISATIONS, Setup};
-pub(crate) use study::{Collector, Outcome, Study, fault_warnings};
+pub(crate) use study::{Collector, Outcome, Study};
+pub(crate) use warnings::fault_warnings;
 pub(crate) use window::significant_durations;
 #[cfg(feature = "python")]
 pub(crate) use {batch::Batch, parts::run_part};

@@ -30,6 +30,7 @@ struct Row([f64; TILE]);
 #[derive(Debug, Clone)]
 pub(super) struct MomentWeights {
     pub(super) frequencies_hz: Vec<f64>,
+    responses: usize,
     orders: usize,
     /// For each tile of moments, its weights at each frequency.
     weights: Vec<Row>,
@@ -73,14 +74,19 @@ impl MomentWeights {
                 }
             }
         }
-        Self { frequencies_hz: (0..nodes).map(|node| frequency_at(node as f64)).collect(), orders, weights }
+        Self {
+            frequencies_hz: (0..nodes).map(|node| frequency_at(node as f64)).collect(),
+            responses,
+            orders,
+            weights,
+        }
     }
 
-    /// The moments of each of the `responses`, from the acceleration spectrum at [`Self::frequencies_hz`].
-    pub(super) fn moments(&self, amplitudes: &[f64], responses: usize) -> Vec<Moments> {
+    /// The moments of each response, from the acceleration spectrum at [`Self::frequencies_hz`].
+    pub(super) fn moments(&self, amplitudes: &[f64]) -> Vec<Moments> {
         let sums = dispatch!(Level::new(), simd => weighted_squares(simd, &self.weights, amplitudes));
         let of_response = |sums: &[f64]| std::array::from_fn(|order| sums.get(order).copied().unwrap_or(0.0));
-        sums.chunks(self.orders).take(responses).map(of_response).collect()
+        sums.chunks(self.orders).take(self.responses).map(of_response).collect()
     }
 }
 
@@ -124,8 +130,7 @@ mod tests {
                 |hz: &[f64]| scenario.fourier_cm_s(magnitude, Distance::Hypocentral(km), hz).unwrap();
             let weights =
                 MomentWeights::new(&Oscillators::new(&periods_s, damping).unwrap(), 100.0, true, None);
-            let (moments, dense) =
-                (weights.moments(&spectrum(&weights.frequencies_hz), 6), spectrum(&dense_hz));
+            let (moments, dense) = (weights.moments(&spectrum(&weights.frequencies_hz)), spectrum(&dense_hz));
             for (period_s, moments) in periods_s.iter().zip(&moments[2..]) {
                 for (moment, order) in moments.iter().zip([0, 1, 2, 4]) {
                     let term = |(hz, a): (&f64, &f64)| {

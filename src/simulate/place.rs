@@ -43,6 +43,16 @@ impl Place {
         }
     }
 
+    /// The distance for the random vibration that accompanies time series. It must not refuse a site
+    /// on a finite fault's trace.
+    pub(super) fn companion_distance(self, event: &Event, magnitude: f64) -> Result<Distance> {
+        let distance = self.distance(event, magnitude)?;
+        Ok(match self {
+            Self::FiniteFault(_) => Distance::Rupture(distance.km().max(0.01)),
+            _ => distance,
+        })
+    }
+
     /// Tells this site's noise from any other's, whichever others are simulated.
     pub(super) fn label(self) -> Option<u64> {
         let millionths = |degrees: f64| ((degrees * 1e6).round() as i64).rem_euclid(360_000_000) as u64;

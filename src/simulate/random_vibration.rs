@@ -48,9 +48,10 @@ impl Peaks {
 /// ```
 #[derive(Debug, Clone)]
 pub struct RandomVibration {
+    /// For its warnings. The model is that of `spectra`.
+    scenario: Arc<Scenario>,
     spectra: Spectra,
     oscillators: Oscillators,
-    peak_factor: PeakFactor,
     weights: Arc<MomentWeights>,
 }
 
@@ -70,7 +71,8 @@ impl RandomVibration {
             finer,
         );
         let spectra = Spectra::new(&scenario.model, &weights.frequencies_hz);
-        Self { spectra, oscillators: oscillators.clone(), peak_factor, weights: Arc::new(weights) }
+        let scenario = Arc::new(scenario.clone());
+        Self { scenario, spectra, oscillators: oscillators.clone(), weights: Arc::new(weights) }
     }
 
     /// The peaks for one moment magnitude and distance.
@@ -84,7 +86,7 @@ impl RandomVibration {
         Self {
             spectra,
             oscillators: self.oscillators.clone(),
-            peak_factor: self.peak_factor,
+            scenario: self.scenario.clone(),
             weights: self.weights.clone(),
         }
     }
@@ -138,10 +140,9 @@ impl RandomVibration {
 
     /// The peaks of any acceleration spectrum given at the weights' frequencies.
     fn peaks_of(&self, amplitudes_cm_s: &[f64], source: &PointSource) -> Peaks {
-        let periods_s = self.oscillators.periods_s();
-        let (moments, duration_s) =
-            (self.weights.moments(amplitudes_cm_s, 2 + periods_s.len()), source.duration_s);
-        let factors = if uses_vanmarcke(self.peak_factor) {
+        let (periods_s, peak_factor) = (self.oscillators.periods_s(), self.scenario.simulation.peak_factor);
+        let (moments, duration_s) = (self.weights.moments(amplitudes_cm_s), source.duration_s);
+        let factors = if uses_vanmarcke(peak_factor) {
             vanmarcke(&moments, duration_s)
         } else {
             moments.iter().map(|&moments| cartwright_longuet_higgins(moments, duration_s)).collect()
@@ -149,7 +150,7 @@ impl RandomVibration {
         let peak = |response: usize, ratio: f64| {
             factors[response] * (moments[response][0] / (ratio * duration_s)).sqrt()
         };
-        let rms_duration = RmsDuration::new(self.peak_factor, source);
+        let rms_duration = RmsDuration::new(peak_factor, source);
         let [pga_ratio, pgv_ratio] = rms_duration.ground_ratios();
         let pga_g = pga_ratio * peak(0, 1.0) / G_CM_S2;
         let etas: Vec<f64> = periods_s.iter().map(|period_s| period_s / duration_s).collect();
@@ -164,13 +165,14 @@ impl RandomVibration {
         }
     }
 
-    /// The peaks, and a line for each limit of the method, or of a linear site, that this case runs into.
-    /// [`Scenario::warnings`] has the limits of the scenario.
+    /// The peaks, and a line for each limit that this case runs into. [`Scenario::cautions`] has those that
+    /// always hold.
     pub fn peaks_with_warnings(&self, magnitude: f64, distance: Distance) -> Result<(Peaks, Vec<String>)> {
         let source = self.model().point_source(magnitude, distance)?;
         let amplitudes = self.spectra.acceleration_cm_s(&source);
         let peaks = self.checked_peaks(&amplitudes, &source, magnitude, distance)?;
-        let mut warnings = self.limits_of(&amplitudes);
+        let mut warnings = self.scenario.spectrum_warnings(magnitude, distance);
+        warnings.extend(self.limits_of(&amplitudes));
         warnings.extend(self.model().site.nonlinearity_warning(peaks.pga_g, peaks.pgv_cm_s));
         Ok((peaks, warnings))
     }

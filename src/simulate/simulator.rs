@@ -7,7 +7,9 @@ use rayon::prelude::*;
 use super::ensemble::{Ensemble, Tally};
 use super::motion::{Accelerograms, Drawn, Motion, Realisation};
 use super::place::Place;
+use super::random_vibration::RandomVibration;
 use super::series::Series;
+use super::warnings::series_warnings;
 use crate::error::{Result, require};
 use crate::geo::Position;
 use crate::measure::Oscillators;
@@ -20,6 +22,8 @@ pub(crate) const MOST_REALISATIONS: usize = 10_000_000;
 /// Batches hold about this many samples, which bounds the memory that their records can take.
 const SAMPLES_PER_BATCH: usize = 1 << 21;
 const FOURIER_POINTS: usize = 200;
+/// Enough to tell whether soil stays linear.
+const TYPICAL_REALISATIONS: usize = 8;
 /// The label of the random stream that all sites and components of a realisation share.
 const RUPTURE_STREAM: u64 = u64::MAX;
 
@@ -109,6 +113,18 @@ impl Simulator {
         let mut bins: Vec<usize> = positions.iter().map(|position| position.round() as usize).collect();
         bins.dedup();
         Ok(Self { scenario, setup, series, oscillators: oscillators.clone(), bins })
+    }
+
+    /// A line for each limit that these motions run into. [`Scenario::cautions`] has those that always hold.
+    ///
+    /// It draws a few realisations to learn how strong they are.
+    pub fn warnings(&self) -> Result<Vec<String>> {
+        let (scenario, place) = (&self.scenario, self.setup.place);
+        let magnitude = scenario.magnitude_or_own(None)?;
+        let model = RandomVibration::new(scenario, &self.oscillators);
+        // Random vibration would miss the peaks of a pulse or of directivity.
+        let typical = self.ensemble(1, TYPICAL_REALISATIONS, &|_, _| true)?;
+        series_warnings(scenario, magnitude, place, &model, [typical.pga_g.geomean, typical.pgv_cm_s.geomean])
     }
 
     /// The names of the values that are drawn for each realisation.

@@ -5,22 +5,20 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use super::subfaults::Subfaults;
+use super::warnings::series_warnings;
 use super::{Ensemble, Motion, Peaks, Place, RandomVibration, Receiver, Setup, Simulator};
 use crate::error::{Result, require};
 use crate::measure::Oscillators;
-use crate::model::{Distance, FiniteFault, SiteDistances};
+use crate::model::SiteDistances;
 use crate::progress::{Progress, advance};
 use crate::scenario::Scenario;
-use crate::stats::random_stream;
-use crate::table::{Cell, rounded};
+use crate::table::Cell;
 
 /// Sites times realisations, and those times periods. Either is days of work.
 const MOST_MOTIONS: u64 = 100_000_000;
 const MOST_ORDINATES: u64 = 20_000_000_000;
 /// With no more realisations than this, several sites run at once, so that all threads have work.
 const FEW_REALISATIONS: usize = 32;
-/// Recorded pulses are rare beyond this rupture distance.
-const PULSE_REACH_KM: f64 = 30.0;
 
 pub(crate) struct Study<'a> {
     pub(crate) scenario: &'a Scenario,
@@ -102,20 +100,11 @@ impl Study<'_> {
             if matches!(place, Place::FiniteFault(_)) {
                 Subfaults::check(&self.scenario.model)?;
             }
-            let source = self.scenario.model.point_source(magnitude, self.point_distance(*place)?);
+            let distance = place.companion_distance(&self.scenario.event, magnitude)?;
+            let source = self.scenario.model.point_source(magnitude, distance);
             source.map_err(|error| if name.is_empty() { error } else { error.at(format!("site {name}")) })?;
         }
         Ok(())
-    }
-
-    /// Random vibration only accompanies a finite fault, so it must not refuse a site on its trace.
-    fn point_distance(&self, place: Place) -> Result<Distance> {
-        let distance = place.distance(&self.scenario.event, self.central_magnitude()?)?;
-        Ok(if matches!(place, Place::FiniteFault(_)) {
-            Distance::Rupture(distance.km().max(0.01))
-        } else {
-            distance
-        })
     }
 
     /// Each motion goes to `extract` with the index of its place, on any thread.
@@ -174,46 +163,14 @@ impl Study<'_> {
         shared: &RandomVibration,
     ) -> Result<Outcome> {
         let (scenario, magnitude) = (self.scenario_at(receiver)?, self.central_magnitude()?);
-        let (distance, random_vibration) =
-            (self.point_distance(receiver.place)?, shared.with_model(&scenario.model));
-        let mut warnings = scenario.warnings(magnitude, distance);
-        warnings.extend(random_vibration.method_warnings(magnitude, distance)?);
-        warnings.extend(
-            scenario.model.site.nonlinearity_warning(ensemble.pga_g.geomean, ensemble.pgv_cm_s.geomean),
-        );
-        if scenario.event.pulse.is_some() && distance.km() > PULSE_REACH_KM {
-            warnings.push(format!(
-                "the pulse is added at full size, though real ones are rare beyond {PULSE_REACH_KM} km"
-            ));
-        }
-        let mut distances = None;
-        if let Some(position) = receiver.place.position() {
-            let fault = scenario.event.fault(magnitude)?;
-            distances = Some(fault.distances(position));
-            warnings.extend(scenario.event.plane_warning());
-            if matches!(receiver.place, Place::FiniteFault(_)) {
-                warnings.extend(fault_warnings(&fault, distance.km()));
-            }
-        }
-        Ok(Outcome { ensemble, expected: random_vibration.peaks(magnitude, distance)?, distances, warnings })
+        let (place, model) = (receiver.place, shared.with_model(&scenario.model));
+        let peaks = [ensemble.pga_g.geomean, ensemble.pgv_cm_s.geomean];
+        let distances = |site| scenario.event.fault(magnitude).map(|fault| fault.distances(site));
+        Ok(Outcome {
+            warnings: series_warnings(&scenario, magnitude, place, &model, peaks)?,
+            distances: place.position().map(distances).transpose()?,
+            expected: model.peaks(magnitude, place.companion_distance(&scenario.event, magnitude)?)?,
+            ensemble,
+        })
     }
-}
-
-pub(crate) fn fault_warnings(fault: &FiniteFault, rupture_km: f64) -> impl Iterator<Item = String> {
-    let side_km = fault.subfault_km()[0].max(fault.subfault_km()[1]);
-    let slips = fault.rupture(&mut random_stream(0, &[])).slips;
-    let gain = (slips.iter().map(|slip| slip * slip).sum::<f64>() / slips.len() as f64).sqrt();
-    let is_near = (rupture_km < side_km).then(|| {
-        format!(
-            "the fault is nearer than the size of a subfault, {} km, so the result depends on event.fault.subfault_km",
-            rounded(side_km, 2)
-        )
-    });
-    let is_uneven = (gain > 1.25).then(|| {
-        format!(
-            "subfaults add in power, so this uneven slip raises the whole spectrum by a factor of {}",
-            rounded(gain, 2)
-        )
-    });
-    is_near.into_iter().chain(is_uneven)
 }

@@ -25,4 +25,5 @@ mod saved_files;
 mod simulate;
 mod support;
 mod variability;
+mod warnings;
 mod workbook;

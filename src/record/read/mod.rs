@@ -139,6 +139,7 @@ impl Trace {
     ///
     /// Samples in a stated unit are converted to centimetres and seconds. Counts stay as they are,
     /// with [`Quantity::Unknown`](super::Quantity::Unknown). A gap starts a new trace.
+    /// Show each trace's [`warnings`](Self::warnings).
     pub fn read(path: impl AsRef<Path>) -> Result<Vec<Self>> {
         parse(&read_bytes(path.as_ref())?, path.as_ref(), &ReadOptions::default())
     }

@@ -90,7 +90,7 @@ fn a_gap_splits_miniseed_and_a_repeated_record_does_not() {
 fn uneven_times_are_resampled_with_a_warning() {
     let trace = &read("Time (s);NS (cm/s2)\n0;0\n0,1;1\n0,2;2\n0,4;4\n0,5;5\n").unwrap()[0];
     assert!(trace.samples.iter().zip(0..6).all(|(sample, index)| (sample - f64::from(index)).abs() < 1e-9));
-    assert!(trace.samples.len() == 6 && trace.header.warnings[0].contains("uneven"));
+    assert!(trace.samples.len() == 6 && trace.warnings()[0].contains("uneven"));
     assert_eq!(
         (trace.quantity, trace.orientation),
         (Quantity::Acceleration, Orientation::Horizontal(Some(0.0)))
@@ -259,8 +259,8 @@ fn a_sac_7_footer_outranks_the_header() {
 fn what_follows_the_samples_of_sac_is_not_dropped_in_silence() {
     let with =
         |word: usize, value: i32| patched(input("sac/little.sac"), &[(4 * word, &value.to_le_bytes())]);
-    assert!(only(with(NPTS, 50)).header.warnings[0].starts_with("10 values after the 50"));
-    assert!(only([input("sac/little.sac"), vec![0; 152]].concat()).header.warnings.is_empty());
+    assert!(only(with(NPTS, 50)).warnings()[0].starts_with("10 values after the 50"));
+    assert!(only([input("sac/little.sac"), vec![0; 152]].concat()).warnings().is_empty());
     assert!([with(LEVEN, 0), with(IFTYPE, 2)].iter().all(|bytes| refusal(bytes).contains("evenly sampled")));
 }
 
